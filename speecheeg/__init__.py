@@ -12,10 +12,10 @@ from typing import Any
 _HOMES = {
     "Trials": "data.trials",
     "Dataset": "data.dataset",
-    "load": "data.loading",
-    "open_dataset": "data.loading",
-    "fetch": "data.fetch",
-    "simulate": "data.simulate",
+    "load": "loading",
+    "open_dataset": "loading",
+    "fetch": "datasets.fetch",
+    "simulate": "simulation.simulator",
     "decoder": "models.registry",
     "DECODERS": "models.registry",
     "evaluate": "evaluation.evaluate",
@@ -24,7 +24,7 @@ _HOMES = {
     "predict": "runs.trained",
     "load_decoder": "runs.trained",
     "TrainedDecoder": "runs.trained",
-    "read_table": "runs.results",
+    "read_table": "evaluation.tables",
     "InputError": "errors",
     "DataWarning": "errors",
 }

@@ -3,12 +3,12 @@
 # %% auto #0
 __all__ = ['InputError', 'TrainingError', 'DataWarning', 'expect_error', 'choose', 'reading']
 
-# %% ../nbs/errors.ipynb #e61ccdf5
+# %% ../nbs/errors.ipynb #cell-2
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-# %% ../nbs/errors.ipynb #a24278d3
+# %% ../nbs/errors.ipynb #cell-3
 class InputError(ValueError):
     "Input that cannot be used. The command line prints it without a traceback and exits with status 2."
 
@@ -27,7 +27,7 @@ class TrainingError(RuntimeError):
 class DataWarning(UserWarning):
     "Something was left out of the data, or changed, while it was loaded."
 
-# %% ../nbs/errors.ipynb #53397cf3
+# %% ../nbs/errors.ipynb #cell-5
 @contextmanager
 def expect_error(text: str, kind: type[Exception] = InputError) -> Iterator[None]:
     "Fail unless the block raises `kind` with `text` in its message, and print that message."
@@ -40,7 +40,7 @@ def expect_error(text: str, kind: type[Exception] = InputError) -> Iterator[None
     else:
         raise AssertionError(f"expected a {kind.__name__} that mentions {text!r}")
 
-# %% ../nbs/errors.ipynb #91eb0858
+# %% ../nbs/errors.ipynb #cell-6
 def choose(name: object, options: Iterable[str], what: str) -> str:
     "Return `name` if it is one of `options`. Otherwise list them, with the nearest first."
     options = list(options)
@@ -50,7 +50,7 @@ def choose(name: object, options: Iterable[str], what: str) -> str:
     hint = f"Did you mean {nearest[0]}? " if nearest else ""
     raise InputError(name, f"unknown {what}", f"{hint}Choose from: {', '.join(options)}.")
 
-# %% ../nbs/errors.ipynb #eb329ec0
+# %% ../nbs/errors.ipynb #cell-9
 @contextmanager
 def reading(
     path: object, remedy: str = "Check that the file is complete, and copy or export it again."

@@ -4,7 +4,7 @@
 __all__ = ['Array', 'MAX_ARRAY_BYTES', 'atomic', 'write_text', 'write_json', 'check_size', 'read_arrays', 'write_arrays',
            'save_tree', 'load_tree', 'check_version', 'file_signature']
 
-# %% ../nbs/storage.ipynb #1e728271
+# %% ../nbs/storage.ipynb #cell-2
 import json
 import os
 import uuid
@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from .errors import InputError, reading
 
-# %% ../nbs/storage.ipynb #58ab9ca2
+# %% ../nbs/storage.ipynb #cell-5
 Array = NDArray[Any]
 
 
@@ -47,7 +47,7 @@ def write_json(path: Path, content: object) -> None:
     "Write indented JSON atomically."
     write_text(path, json.dumps(content, indent=2, ensure_ascii=False, default=str) + "\n")
 
-# %% ../nbs/storage.ipynb #50269dc7
+# %% ../nbs/storage.ipynb #cell-8
 MAX_ARRAY_BYTES = 32 * 2**30
 
 
@@ -85,7 +85,7 @@ def write_arrays(path: Path, arrays: dict[str, Array]) -> None:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
                 np.lib.format.write_array(file, np.asarray(array), allow_pickle=False)
 
-# %% ../nbs/storage.ipynb #6c0da476
+# %% ../nbs/storage.ipynb #cell-10
 def save_tree(path: Path, tree: Any) -> None:
     "Store nested dictionaries, lists and arrays."
     arrays: dict[str, Array] = {}
@@ -111,7 +111,7 @@ def load_tree(path: Path) -> Any:
             arrays["tree"].tobytes(), object_hook=lambda d: arrays[d["__array__"]] if "__array__" in d else d
         )
 
-# %% ../nbs/storage.ipynb #266c1880
+# %% ../nbs/storage.ipynb #cell-13
 def check_version(path: object, found: object, supported: int) -> None:
     "Refuse a file whose format this release does not know."
     if not isinstance(found, int) or found < 1:
@@ -121,7 +121,7 @@ def check_version(path: object, found: object, supported: int) -> None:
             path, f"has format version {found}, and this release reads up to {supported}", "Upgrade speecheeg."
         )
 
-# %% ../nbs/storage.ipynb #85e44018
+# %% ../nbs/storage.ipynb #cell-16
 def file_signature(paths: Iterable[Path]) -> list[tuple[str, int, int, int]]:
     "What changes when any of these files does."
     return [

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from speecheeg.runs.cli import main
+from speecheeg.cli.main import main
 
 
 @pytest.fixture(autouse=True)

@@ -50,7 +50,7 @@ def test_installed_package_runs_a_paper(tmp_path, kind):
 
     environment = os.environ | {"PYTHONPATH": str(target)}
     where = call(
-        sys.executable, "-c", "from speecheeg.runs.site import site_config; print(site_config())", env=environment
+        sys.executable, "-c", "from speecheeg.site.rendering import site_config; print(site_config())", env=environment
     )
     assert where.startswith(str(target))
     small().save("own.npz")

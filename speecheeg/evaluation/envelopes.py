@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import solve
 from scipy.signal import resample
 
-from ..signal.preprocess import resample_array
+from ..signal.filters import resample_array
 from ..storage import Array
 
 # %% ../../nbs/evaluation/envelopes.ipynb #cell-4

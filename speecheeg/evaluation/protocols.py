@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.stats import chi2_contingency
 from sklearn.model_selection import StratifiedGroupKFold
 
-from ..data.dataset import natural
+from ..data.names import natural
 from ..data.trials import Trials
 from ..errors import InputError, choose
 from ..storage import Array

@@ -4,7 +4,7 @@
 __all__ = ['KEY_COLUMNS', 'SCORE_COLUMNS', 'PREDICTION_COLUMNS', 'Result', 'merge', 'join_warnings', 'score_predictions',
            'summarise']
 
-# %% ../../nbs/evaluation/scores.ipynb #5e24ea5d
+# %% ../../nbs/evaluation/scores.ipynb #cell-2
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,7 +15,7 @@ import pandas as pd
 from .flags import matched_by_constant
 from .statistics import score
 
-# %% ../../nbs/evaluation/scores.ipynb #31d1d0c4
+# %% ../../nbs/evaluation/scores.ipynb #cell-3
 KEY_COLUMNS = ["paper", "dataset", "source", "subject", "task", "model", "variant", "protocol", "seed"]
 SCORE_COLUMNS = [
     *KEY_COLUMNS,
@@ -60,7 +60,7 @@ def merge(results: Sequence[Result]) -> Result:
     tables = (pd.concat([getattr(r, name) for r in results], ignore_index=True) for name in ("scores", "predictions"))
     return Result(next(tables), next(tables), [d for r in results for d in r.details])
 
-# %% ../../nbs/evaluation/scores.ipynb #1c2ccccb
+# %% ../../nbs/evaluation/scores.ipynb #cell-5
 def join_warnings(cells: Sequence[str]) -> str:
     "The distinct codes in some `warnings` cells, as one cell."
     return ";".join(sorted({code for cell in cells for code in cell.split(";") if code}))
@@ -77,7 +77,7 @@ def score_predictions(predictions: pd.DataFrame) -> pd.DataFrame:
         rows.append(row | numbers | {"warnings": join_warnings(flags)})
     return pd.DataFrame(rows, columns=SCORE_COLUMNS)
 
-# %% ../../nbs/evaluation/scores.ipynb #1e8ef854
+# %% ../../nbs/evaluation/scores.ipynb #cell-7
 def summarise(scores: pd.DataFrame) -> pd.DataFrame:
     "One row per dataset, task, model, variant and protocol."
     keys = [column for column in KEY_COLUMNS if column not in ("subject", "seed")]

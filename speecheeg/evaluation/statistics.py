@@ -4,13 +4,13 @@
 __all__ = ['N_PERMUTATIONS', 'CROSS_VALIDATION_INFLATION', 'METHODS', 'balanced_accuracy', 'permutation_p', 'wilson_interval',
            'score']
 
-# %% ../../nbs/evaluation/statistics.ipynb #b83bcfef
+# %% ../../nbs/evaluation/statistics.ipynb #cell-2
 import numpy as np
 from scipy.stats import norm
 
 from ..storage import Array
 
-# %% ../../nbs/evaluation/statistics.ipynb #c2188c8b
+# %% ../../nbs/evaluation/statistics.ipynb #cell-5
 N_PERMUTATIONS = 9999
 CROSS_VALIDATION_INFLATION = 2.0
 METHODS = {
@@ -51,7 +51,7 @@ def permutation_p(
         null = null.mean() + np.sqrt(inflation) * (null - null.mean())
     return float((1 + np.sum(null >= observed - 1e-9)) / (1 + n_permutations))
 
-# %% ../../nbs/evaluation/statistics.ipynb #3dbe4464
+# %% ../../nbs/evaluation/statistics.ipynb #cell-11
 def wilson_interval(accuracy: float, n: float) -> tuple[float, float]:
     "The 95% interval for a proportion observed in `n` independent trials."
     z2 = float(norm.ppf(0.975)) ** 2

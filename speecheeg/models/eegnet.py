@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['EEGNetModule', 'eegnet_direct', 'EEGNet']
 
-# %% ../../nbs/models/eegnet.ipynb #6d507aa8
+# %% ../../nbs/models/eegnet.ipynb #cell-2
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -14,7 +14,7 @@ from ..errors import InputError
 from .training import NetworkDecoder
 from ..signal.convolution import batch_norm_affine, fft_convolve, temporal_filters
 
-# %% ../../nbs/models/eegnet.ipynb #aa95a583
+# %% ../../nbs/models/eegnet.ipynb #cell-5
 class EEGNetModule(nn.Module):
     "`(batch, n_channels, n_times)` to class scores."
 
@@ -70,7 +70,7 @@ def eegnet_direct(net: EEGNetModule, x: Tensor) -> Tensor:
     )
     return scores
 
-# %% ../../nbs/models/eegnet.ipynb #1d0d9365
+# %% ../../nbs/models/eegnet.ipynb #cell-8
 @dataclass(eq=False, repr=False, kw_only=True)
 class EEGNet(NetworkDecoder):
     "EEGNet-8,2."

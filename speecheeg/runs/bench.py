@@ -19,14 +19,14 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from ..cli.main import main
 from ..errors import choose
 from ..evaluation.execution import on_one_thread
+from ..evaluation.tables import read_table
 from ..models.eegnet import EEGNetModule, eegnet_direct
 from ..models.hmm import expectations, left_to_right, maximise
 from ..models.training import seeded
 from ..papers.eegnet_spdnet import BandCovariances, EEGNetSPDNetModule, covariance, log_eig, re_eig
-from .cli import main
-from .results import read_table
 from ..signal.windows import plain_statistics, window_samples, window_statistics
 
 # %% ../../nbs/runs/bench.ipynb #cell-3

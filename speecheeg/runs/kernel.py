@@ -28,7 +28,9 @@ def notebooks_folder() -> Path:
 
 def paper_notebook(paper: str) -> Path:
     "A paper's notebook, or the audit's."
-    return notebooks_folder() / ("runs" if paper == "audit" else "papers") / f"{paper.replace('-', '_')}.ipynb"
+    if paper == "audit":
+        return notebooks_folder() / "audit" / "report.ipynb"
+    return notebooks_folder() / "papers" / f"{paper.replace('-', '_')}.ipynb"
 
 
 def _declarations(notebook: Path) -> list[ast.AnnAssign]:

@@ -14,25 +14,15 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..data.dataset import SELECTION_OPTIONS, Selection
-from ..data.loading import dataset_name, source_files
 from ..errors import InputError, choose
 from ..evaluation.execution import connect
 from ..evaluation.fingerprint import versions
+from ..evaluation.records import package_digest, read_record, write_record
+from ..io.selection import SELECTION_OPTIONS, Selection
+from ..loading import dataset_name, source_files
 from ..models.registry import PAPERS, PROFILES
 from .kernel import declared_parameters, execute, paper_notebook, parse_value
-from speecheeg.runs.results import (
-    Run,
-    check_ours,
-    collect,
-    locked,
-    make_room,
-    package_digest,
-    read_record,
-    run_folder,
-    safe_name,
-    write_record,
-)
+from .results import Run, check_ours, collect, locked, make_room, run_folder, safe_name
 from ..storage import file_signature, write_json
 
 # %% ../../nbs/runs/runner.ipynb #cell-5

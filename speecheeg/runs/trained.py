@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.dataset import Dataset, Selection
-from ..data.loading import open_dataset
+from ..data.dataset import Dataset
 from ..data.trials import UNLABELLED, Trials, pick_channels
 from ..errors import DataWarning, InputError, reading
 from ..evaluation.evaluate import evaluate, fit_on, with_seed
 from ..evaluation.fingerprint import versions
 from ..evaluation.protocols import Protocol
+from ..io.selection import Selection
+from ..loading import open_dataset
 from ..models.base import Decoder
 from ..models.registry import decoder
 from ..models.saving import from_tree, to_tree

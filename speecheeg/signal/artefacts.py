@@ -12,7 +12,7 @@ import numpy as np
 import pywt
 
 from ..errors import InputError
-from .preprocess import Signals, butterworth
+from .filters import Signals, butterworth
 from ..storage import Array
 
 # %% ../../nbs/signal/artefacts.ipynb #cell-5

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = ['fft_length', 'filter_spectra', 'fft_convolve', 'temporal_filters', 'filtered_moments', 'batch_norm_affine']
 
-# %% ../../nbs/signal/convolution.ipynb #e6189d20
+# %% ../../nbs/signal/convolution.ipynb #cell-2
 import math
 
 import torch
 from scipy.fft import next_fast_len, rfft
 from torch import Tensor, nn
 
-# %% ../../nbs/signal/convolution.ipynb #62afdf21
+# %% ../../nbs/signal/convolution.ipynb #cell-5
 def fft_length(n_times: int, n_taps: int) -> int:
     "A fast transform length at which circular correlation equals zero-padded correlation."
     return int(next_fast_len(max(n_times + n_taps // 2, n_taps), real=True))
@@ -34,7 +34,7 @@ def temporal_filters(n_filters: int, n_taps: int) -> nn.Parameter:
     "Random filters, drawn as PyTorch draws a convolution's."
     return nn.Parameter(torch.empty(n_filters, n_taps).uniform_(-1, 1) / math.sqrt(n_taps))
 
-# %% ../../nbs/signal/convolution.ipynb #16639287
+# %% ../../nbs/signal/convolution.ipynb #cell-10
 def _power(rows: Tensor, n_fft: int) -> Tensor:
     "The summed power spectrum of some rows. SciPy's transform is the faster one on a CPU."
     plain = rows.is_cpu and not rows.requires_grad
@@ -64,7 +64,7 @@ def filtered_moments(x: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
     mean = fft_convolve(rows.mean(0), weight).mean(-1)
     return mean, energy / rows.numel() - mean**2
 
-# %% ../../nbs/signal/convolution.ipynb #cb0621d7
+# %% ../../nbs/signal/convolution.ipynb #cell-13
 def batch_norm_affine(norm: nn.BatchNorm1d, x: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
     """The gain and offset that `norm` would apply to `x` under each filter. In training it updates `norm` as a call
     would."""

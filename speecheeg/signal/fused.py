@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['keep_mask', 'FusedCovariances']
 
-# %% ../../nbs/signal/fused.ipynb #3ec323ad
+# %% ../../nbs/signal/fused.ipynb #cell-2
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from torch import Tensor, nn
 
 from .convolution import fft_length, filter_spectra
 
-# %% ../../nbs/signal/fused.ipynb #87cd8a2d
+# %% ../../nbs/signal/fused.ipynb #cell-5
 def keep_mask(shape: tuple[int, ...], dropout: float) -> Tensor:
     "Ones for what dropout keeps and zeros for the rest, seeded by PyTorch's generator."
     rng, size = np.random.default_rng(int(torch.randint(2**62, ()))), int(np.prod(shape))
@@ -23,7 +23,7 @@ def keep_mask(shape: tuple[int, ...], dropout: float) -> Tensor:
         )
     return torch.from_numpy((rng.random(size, np.float32) >= dropout).view(np.uint8)).view(shape)
 
-# %% ../../nbs/signal/fused.ipynb #50a55e94
+# %% ../../nbs/signal/fused.ipynb #cell-8
 _CHUNK = 2**18  # numbers in the feature maps that are worked on at once
 
 

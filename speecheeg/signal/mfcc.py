@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['mel_filters', 'mfcc']
 
-# %% ../../nbs/signal/mfcc.ipynb #a8b1e329
+# %% ../../nbs/signal/mfcc.ipynb #cell-2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
@@ -11,14 +11,14 @@ from scipy.signal import get_window
 
 from ..storage import Array
 
-# %% ../../nbs/signal/mfcc.ipynb #b6e0cd09
+# %% ../../nbs/signal/mfcc.ipynb #cell-5
 def mel_filters(n_filters: int, n_fft: int, sfreq: float) -> Array:
     "`(n_filters, n_fft // 2 + 1)` triangular weights."
     edges = 700 * np.expm1(np.linspace(0, np.log1p(sfreq / 2 / 700), n_filters + 2))
     f = fft.rfftfreq(n_fft, 1 / sfreq)
     return np.array([np.interp(f, edges[i : i + 3], [0, 1, 0]) for i in range(n_filters)])
 
-# %% ../../nbs/signal/mfcc.ipynb #d953db17
+# %% ../../nbs/signal/mfcc.ipynb #cell-8
 def mfcc(X: Array, sfreq: float, window: float = 0.5, n_coefficients: int = 13) -> Array:
     "`(..., n_frames, n_coefficients)` from `(..., n_times)`. Short windows get fewer filters and coefficients."
     n = int(np.clip(round(window * sfreq), 2, X.shape[-1]))

@@ -13,7 +13,7 @@ import numpy as np
 from ..data.channels import SPEECH_CHANNELS, find_channels, positions
 from ..errors import InputError, choose
 from .artefacts import remove_ocular, wavelet_ica
-from .preprocess import Signals, Step, band_pass, butterworth
+from .filters import Signals, Step, band_pass, butterworth
 
 # %% ../../nbs/signal/recipes.ipynb #cell-5
 def remove_mean(signals: Signals) -> Signals:

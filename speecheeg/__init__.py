@@ -8,6 +8,8 @@ __all__ = []
 from importlib import import_module
 from typing import Any
 
+from .moves import follow_moves
+
 # %% ../nbs/api.ipynb #cell-3
 _HOMES = {
     "Trials": "data.trials",
@@ -31,10 +33,16 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    "Import a public name from its module."
     if name not in _HOMES:
         raise AttributeError(f"module 'speecheeg' has no attribute {name!r}")
-    return getattr(import_module(f"speecheeg.{_HOMES[name]}"), name)
+    module = import_module(f"speecheeg.{_HOMES[name]}")
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:
+    "The public names, for completion and for the API reference."
     return sorted([*_HOMES, "__version__"])
+
+# %% ../nbs/api.ipynb #cell-5
+follow_moves()

@@ -5,73 +5,79 @@ __all__ = ['to_tree', 'from_tree']
 
 # %% ../../nbs/models/saving.ipynb #cell-2
 from collections import OrderedDict, deque
-from importlib import import_module
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import torch
 
 from ..errors import InputError
-from .registry import DECODERS
+from .registry import storable_class, storable_classes
+from .upgrades import Change, Stored, upgraded
 
 # %% ../../nbs/models/saving.ipynb #cell-5
-_PARTS = {
-    "speecheeg.models.eegnet": "EEGNetModule",
-    "speecheeg.models.recognisers": "GMMRecogniser HybridRecogniser",
-    "speecheeg.papers.corrnet": "Normaliser CorrNetModule Projector Voters",
-    "speecheeg.papers.eegnet_spdnet": "BandCovariances BiMap EEGNetSPDNetModule",
-    "speecheeg.papers.hierarchical": "Recurrent",
-    "speecheeg.papers.nes": "GaussianRBM GatedRBM NESModule",
-    "torch.nn": "AvgPool1d BatchNorm1d Conv1d Dropout ELU Flatten LSTM Linear ModuleList ReLU Sequential ZeroPad1d",
-    "sklearn.decomposition": "PCA",
-    "sklearn.linear_model": "LogisticRegression",
-    "sklearn.naive_bayes": "MultinomialNB",
-    "sklearn.pipeline": "Pipeline",
-    "sklearn.preprocessing": "StandardScaler",
-    "sklearn.svm": "SVC",
-    "pyriemann.tangentspace": "TangentSpace",
-    "hmmlearn.hmm": "GMMHMM",
-    "hmmlearn.base": "ConvergenceMonitor",
-}
-_HOMES = {name: module for module, names in _PARTS.items() for name in names.split()}
-_HOMES |= {name: f"speecheeg.{module}" for module, name, _ in DECODERS.values()}
-_SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in (list, tuple, set, deque)}
-_MAPPINGS: dict[str, Any] = {kind.__name__: kind for kind in (dict, OrderedDict)}
+_SEQUENCES: dict[str, Any] = {"list": list, "tuple": tuple, "set": set, "deque": deque}
+_MAPPINGS: dict[str, Any] = {"dict": dict, "OrderedDict": OrderedDict}
+
+
+def _plain_array(values: Any) -> Any:
+    "An array of text or numbers. One of Python objects could only be pickled."
+    if values.dtype == object:
+        return np.array(values.tolist())
+    return np.asarray(values)
 
 
 def to_tree(obj: Any) -> Any:
-    "An object as nested lists that `save_tree` can store. Each starts with the name of its kind."
-    kind = type(obj).__name__
-    if isinstance(obj, np.ndarray | np.generic):
-        return [
-            "array" if isinstance(obj, np.ndarray) else "scalar",
-            np.array(obj.tolist()) if obj.dtype == object else np.asarray(obj),
-        ]
+    "An object as nested `[kind, content]` pairs that `save_tree` can store."
+    if isinstance(obj, np.ndarray):
+        return ["array", _plain_array(obj)]
+    if isinstance(obj, np.generic):
+        return ["scalar", _plain_array(obj)]
     if obj is None or isinstance(obj, bool | int | float | str):
         return obj
+
+    kind = type(obj).__name__
     if isinstance(obj, torch.Tensor):
         return [kind, obj.detach().cpu().numpy()]
-    if kind in _SEQUENCES or kind in _MAPPINGS:
-        return [kind, [to_tree(item) for item in (obj.items() if kind in _MAPPINGS else obj)]]
-    if kind not in _HOMES:
-        raise InputError(kind, "cannot be saved without pickling", "Save one of speecheeg's own decoders.")
-    return [kind, to_tree(dict(obj.__getstate__()))]
+    if kind in _SEQUENCES:
+        return [kind, [to_tree(item) for item in obj]]
+    if kind in _MAPPINGS:
+        return [kind, [to_tree(pair) for pair in obj.items()]]
+    if kind in storable_classes():
+        attributes = dict(obj.__getstate__())
+        return [kind, to_tree(attributes)]
+    remedy = "Save one of speecheeg's own decoders."
+    raise InputError(kind, "cannot be saved without pickling", remedy)
+
+# %% ../../nbs/models/saving.ipynb #cell-8
+def _built(stored: Stored) -> Any:
+    "An object of the stored class, with the stored attributes."
+    cls = storable_class(stored.class_name)
+    obj = cls.__new__(cls)
+    if hasattr(obj, "__setstate__"):
+        obj.__setstate__(stored.attributes)
+    else:
+        vars(obj).update(stored.attributes)
+    return obj
 
 
-def from_tree(tree: Any) -> Any:
-    "The object that `to_tree` described."
+def from_tree(tree: Any, changes: Sequence[Change] = ()) -> Any:
+    "The object that `to_tree` described, after the `changes` made to the code since."
     if not isinstance(tree, list):
         return tree
     kind, content = tree
-    if kind in ("array", "scalar"):
-        return content if kind == "array" else content[()]
-    if kind in ("Tensor", "Parameter"):
-        return torch.tensor(content) if kind == "Tensor" else torch.nn.Parameter(torch.tensor(content))
-    if container := _SEQUENCES.get(kind) or _MAPPINGS.get(kind):
-        return container(map(from_tree, content))
-    if kind not in _HOMES:
-        raise ValueError(f"it names the class {kind!r}, which is not a part of any decoder")
-    cls = getattr(import_module(_HOMES[kind]), kind)
-    obj = cls.__new__(cls)
-    getattr(obj, "__setstate__", obj.__dict__.update)(from_tree(content))
-    return obj
+    if kind == "array":
+        return content
+    if kind == "scalar":
+        return content[()]
+    if kind == "Tensor":
+        return torch.tensor(content)
+    if kind == "Parameter":
+        return torch.nn.Parameter(torch.tensor(content))
+
+    containers = _SEQUENCES | _MAPPINGS
+    if kind in containers:
+        items = [from_tree(item, changes) for item in content]
+        return containers[kind](items)
+    stored = Stored(kind, attributes=from_tree(content, changes))
+    return _built(upgraded(stored, changes))

@@ -67,7 +67,17 @@ MOVES |= {
 
 # %% ../nbs/moves.ipynb #cell-6
 MOVES |= {
+    "runs.bench:sweep_rerun": "cli.benchmarks",
+    "runs.bench:BENCHMARKS": "cli.benchmarks",
+    "runs.bench:bench": "cli.benchmarks",
     "runs.cli:make_parser": "cli.parser",
+    "runs.kernel:notebooks_folder": "runs.notebooks",
+    "runs.kernel:paper_notebook": "runs.notebooks",
+    "runs.kernel:declared_parameters": "runs.notebooks",
+    "runs.kernel:default_parameters": "runs.notebooks",
+    "runs.kernel:parse_value": "runs.notebooks",
+    "runs.pages:scores_page": "site.scores",
+    "runs.reference:reference_page": "cli.manual",
     "runs.results:write_table": "evaluation.tables",
     "runs.results:read_table": "evaluation.tables",
     "runs.results:RUN_VERSION": "evaluation.records",
@@ -78,6 +88,16 @@ MOVES |= {
     "runs.results:AUDIT_VERSION": "audit.records",
     "runs.results:write_audit": "audit.records",
     "runs.results:read_record": "evaluation.records",
+    "runs.runner:Planned": "runs.planning",
+    "runs.runner:plan_runs": "runs.planning",
+    "runs.site:staged": "site.staging",
+    "runs.site:site_config": "site.staging",
+    "runs.site:stage": "cli.manual",
+    "runs.site:build_site": "cli.manual",
+    "runs.trained:DECODER_VERSION": "models.upgrades",
+    "runs.verdicts:may_decide": "runs.eligibility",
+    "runs.verdicts:ledger_of": "runs.eligibility",
+    "runs.verdicts:comparison_page": "site.comparison",
 }
 
 # %% ../nbs/moves.ipynb #cell-7

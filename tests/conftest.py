@@ -8,7 +8,7 @@ from speecheeg.cli.main import main
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path_factory, monkeypatch):
-    """No test reads or writes the user's own data folder, cache or working directory."""
+    """No test touches the user's own data folder, cache or working directory."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("SPEECHEEG_DATA", str(home / "data"))
     monkeypatch.setenv("SPEECHEEG_CACHE", str(home / "cache"))
@@ -22,9 +22,8 @@ def real():
     checkout = Path(__file__).parents[1]
     folder = checkout / named if named else checkout.parent / "shared" / "data"
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            f"no real recordings in {folder}: set SPEECHEEG_TEST_DATA"
-        )
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"no real recordings in {folder}: set SPEECHEEG_TEST_DATA")
     return folder
 
 

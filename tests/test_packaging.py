@@ -10,61 +10,53 @@ import pytest
 from builders import small
 
 CHECKOUT = Path(__file__).parents[1]
+NOT_SOURCE = shutil.ignore_patterns(
+    ".*", "results", "build", "*.egg-info", "__pycache__"
+)
 
 
 def call(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    """Run a program that must succeed, and return what it printed."""
+    words = [str(word) for word in command]
+    done = subprocess.run(words, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
-@pytest.mark.parametrize("kind", ["wheel", "git"])
-def test_installed_package_runs_a_paper(tmp_path, kind):
-    source, target = tmp_path / "source", tmp_path / "installed"
-    shutil.copytree(
-        CHECKOUT, source, ignore=shutil.ignore_patterns(".*", "results", "build", "*.egg-info", "__pycache__")
-    )
-    if kind == "wheel":
-        call(sys.executable, "-m", "build", "--no-isolation", source)  # a source archive, then a wheel from that
-        [package] = source.glob("dist/*.whl")
-    else:
-        git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
-        for action in (["init"], ["add", "."], ["commit", "-m", "test"]):
-            call(*git, *action)
-        package = f"git+{source.as_uri()}"
-    call(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-index",
-        "--no-build-isolation",
-        "--target",
-        target,
-        package,
-    )
+def as_wheel(source):
+    """Build a source archive, and then a wheel from that."""
+    call(sys.executable, "-m", "build", "--no-isolation", source)
+    [wheel] = source.glob("dist/*.whl")
+    return wheel
+
+
+def as_git_address(source):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for action in (["init"], ["add", "."], ["commit", "-m", "test"]):
+        call("git", "-C", source, *identity, *action)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [as_wheel, as_git_address])
+def test_installed_package_runs_a_paper(tmp_path, package):
+    source = tmp_path / "source"
+    target = tmp_path / "installed"
+    shutil.copytree(CHECKOUT, source, ignore=NOT_SOURCE)
+    install = "-m pip install --no-deps --no-index --no-build-isolation".split()
+    call(sys.executable, *install, "--target", target, package(source))
     shutil.rmtree(source)
     for tool in ("nbdev", "pytest", "spd_learn"):
         (target / f"{tool}.py").write_text("raise ImportError('a development tool')")
-
     environment = os.environ | {"PYTHONPATH": str(target)}
-    where = call(
-        sys.executable, "-c", "from speecheeg.site.rendering import site_config; print(site_config())", env=environment
-    )
+
+    # This is the first release's import path, which must work when installed too.
+    program = "from speecheeg.runs.site import site_config; print(site_config())"
+    where = call(sys.executable, "-c", program, env=environment)
     assert where.startswith(str(target))
+
     small().save("own.npz")
-    call(
-        target / "bin" / "speecheeg",
-        "run",
-        "eegnet-spdnet",
-        "--dataset",
-        "own.npz",
-        "-p",
-        "epochs",
-        1,
-        "--jobs",
-        1,
-        env=environment,
-    )
-    assert Path("results/site/nbs/papers/eegnet_spdnet.html").exists() and Path("results/scores.csv").exists()
+    command = "run eegnet-spdnet --dataset own.npz -p epochs 1 --jobs 1".split()
+    call(target / "bin" / "speecheeg", *command, env=environment)
+    assert Path("results/eegnet-spdnet/own/seed-0/notebook.ipynb").exists()
+    assert Path("results/scores.csv").exists()
+    assert Path("results/site/nbs/papers/eegnet_spdnet.html").exists()

@@ -6,30 +6,46 @@ __all__ = ['main']
 # %% ../../nbs/cli/main.ipynb #cell-2
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
-from importlib import import_module
 
 from .parser import make_parser
 from ..errors import DataWarning, InputError
 
 # %% ../../nbs/cli/main.ipynb #cell-3
+def _print_note(message: object, *where: object) -> None:
+    "Show a warning as a note, without the line of code that raised it."
+    print(f"note: {message}", file=sys.stderr)
+
+
+def _run_command(args: Namespace) -> int:
+    "Call the chosen command, with its warnings as notes."
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DataWarning)
+        warnings.showwarning = _print_note  # type: ignore[assignment]
+
+        # This loads MNE and scikit-learn, for which `--help` should not wait.
+        from speecheeg.cli.commands import COMMANDS
+
+        return COMMANDS[args.command](args)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     "Run one command and return its exit status."
     args = make_parser().parse_args(argv)
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", DataWarning)
-        warnings.showwarning = lambda message, *_: print(f"note: {message}", file=sys.stderr)
-        try:
-            return int(getattr(import_module("speecheeg.cli.commands"), args.command)(args))
-        except KeyboardInterrupt:
-            print("\nInterrupted. Finished folds are kept: run the same command to go on.", file=sys.stderr)
-            return 130
-        except OSError as error:
-            print(
-                f"error: {error}. Check the path, its permissions and the free space, then run the command again.",
-                file=sys.stderr,
-            )
-            return 2
-        except (InputError, RuntimeError) as error:
-            print(f"error: {error}", file=sys.stderr)
-            return 2 if isinstance(error, InputError) else 1
+    try:
+        return _run_command(args)
+    except KeyboardInterrupt:
+        advice = "Finished folds are kept: run the same command to go on."
+        print(f"\nInterrupted. {advice}", file=sys.stderr)
+        return 130
+    except OSError as error:
+        advice = "Check the path, its permissions and the free space"
+        print(f"error: {error}. {advice}, then run the command again.", file=sys.stderr)
+        return 2
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except RuntimeError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1

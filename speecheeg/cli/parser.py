@@ -4,84 +4,117 @@
 __all__ = ['make_parser']
 
 # %% ../../nbs/cli/parser.ipynb #cell-2
-import argparse
 import os
+from argparse import ArgumentParser
+from collections.abc import Callable
 from importlib import metadata
 from typing import Any
 
 from ..models.registry import DECODERS, PAPERS, PROFILES
 
-# %% ../../nbs/cli/parser.ipynb #cell-3
+# %% ../../nbs/cli/parser.ipynb #cell-4
 _DATASET = "a dataset's name, such as simulated, or the path of a file or folder"
 
 
-def _whole(least: int) -> Any:
-    def whole_number(text: str) -> int:
-        if not least <= int(text) < 2**32:
-            raise ValueError(text)
-        return int(text)
-
-    whole_number.__name__ = f"whole number (from {least})"
-    return whole_number
-
-
-def _add_data_options(parser: argparse.ArgumentParser) -> None:
+def _add_data_options(parser: ArgumentParser) -> None:
+    "The flags that say which trials to read, and how to prepare them."
     add = parser.add_argument_group("choosing data").add_argument
     add("--classes", nargs="+", metavar="NAME", help="the classes to keep")
-    add("--tmin", type=float, metavar="S", help="start of each trial, in seconds from its event")
+
+    text = "start of each trial, in seconds from its event"
+    add("--tmin", type=float, metavar="S", help=text)
     add("--tmax", type=float, metavar="S", help="end of each trial")
-    add("--band", nargs=2, type=float, metavar=("LOW", "HIGH"), help="band-pass, in Hz")
-    add("--phase", help="the phase to decode, such as imagined, spoken, stimulus or rest")
+
+    text = "band-pass, in Hz"
+    add("--band", nargs=2, type=float, metavar=("LOW", "HIGH"), help=text)
+
+    text = "the phase to decode, such as imagined, spoken, stimulus or rest"
+    add("--phase", help=text)
+
     add("--subjects", nargs="+", metavar="ID", help="the subjects to keep")
     add("--channels", nargs="+", metavar="NAME", help="the channels to keep")
-    add("--sfreq", type=float, metavar="HZ", help="the rate to resample to, or the rate of a file that states none")
-    add("--events", metavar="FILE", help="a CSV, TSV or xlsx table of onsets and labels")
-    add("--preprocess", metavar="STEPS", help="a recipe, such as corrnet, or steps, such as highpass,ocular-ica")
-    add("--task", help="a task of KARA ONE (cv, nasal, bilabial, iy, uw), of Nguyen or of a BIDS dataset")
-    add("--window", nargs=2, type=float, metavar=("LENGTH", "STEP"), help="cut each trial into windows, in seconds")
+
+    text = "the rate to resample to, or the rate of a file that states none"
+    add("--sfreq", type=float, metavar="HZ", help=text)
+
+    text = "a CSV, TSV or xlsx table of onsets and labels"
+    add("--events", metavar="FILE", help=text)
+
+    text = "a recipe, such as corrnet, or steps, such as highpass,ocular-ica"
+    add("--preprocess", metavar="STEPS", help=text)
+
+    text = (
+        "a task of KARA ONE (cv, nasal, bilabial, iy, uw), "
+        "of Nguyen or of a BIDS dataset"
+    )
+    add("--task", help=text)
+
+    text = "cut each trial into windows, in seconds"
+    add("--window", nargs=2, type=float, metavar=("LENGTH", "STEP"), help=text)
+
+# %% ../../nbs/cli/parser.ipynb #cell-6
+def _whole_number(least: int) -> Callable[[str], int]:
+    "A type for argparse: a whole number from `least` that fits in 32 bits."
+
+    def convert(text: str) -> int:
+        number = int(text)
+        if not least <= number < 2**32:
+            raise ValueError(text)
+        return number
+
+    convert.__name__ = f"whole number (from {least})"  # argparse's error quotes this
+    return convert
 
 
-def _add_compute_options(parser: argparse.ArgumentParser, profile: str | None, seeds: bool = True) -> None:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _usable_cores() -> int:
+    "How many cores this process may use, which a cluster's scheduler may limit."
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+# %% ../../nbs/cli/parser.ipynb #cell-7
+def _add_compute_options(
+    parser: ArgumentParser, default_profile: str | None, several_seeds: bool
+) -> None:
+    "The flags for the seed, the profile if there is a default one, and the workers."
     add = parser.add_argument_group("computing").add_argument
-    how_many: dict[str, Any] = {"nargs": "+", "default": [0]} if seeds else {"default": 0}
-    add("--seed", type=_whole(0), metavar="N", help="default: 0", **how_many)
-    if profile:
-        text = "paper: published settings; quick: shorter training (default: %(default)s)"
-        add("--profile", choices=PROFILES, default=profile, help=text)
+    seed = _whole_number(least=0)
+    if several_seeds:
+        add("--seed", type=seed, metavar="N", nargs="+", default=[0], help="default: 0")
+    else:
+        add("--seed", type=seed, metavar="N", default=0, help="default: 0")
+
+    if default_profile:
+        text = (
+            "paper: published settings; quick: shorter training (default: %(default)s)"
+        )
+        add("--profile", choices=PROFILES, default=default_profile, help=text)
+
+    text = "folds to fit at once (default: the cores, at most 4)"
+    jobs = min(_usable_cores(), 4)
+    add("--jobs", type=_whole_number(least=1), default=jobs, metavar="N", help=text)
+
+    text = "fit the folds on this Dask cluster instead"
+    add("--scheduler", metavar="ADDRESS", help=text)
+
+# %% ../../nbs/cli/parser.ipynb #cell-9
+_MODELS = f"from: {', '.join(DECODERS)}"
+_RESULTS_FOLDER: dict[str, Any] = {
+    "default": "results",
+    "metavar": "DIR",
+    "help": "the results folder (default: %(default)s)",
+}
+
+
+def _run_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg run`."
+    _add_data_options(parser)
+    add = parser.add_argument
+    text = f"from: {', '.join(PAPERS)} (default: all)"
+    add("paper", nargs="*", metavar="PAPER", help=text)
+    add("--dataset", nargs="+", default=["simulated"], metavar="D", help=_DATASET)
+    add("--out", **_RESULTS_FOLDER)
     add(
-        "--jobs",
-        type=_whole(1),
-        default=min(cores, 4),
-        metavar="N",
-        help="folds to fit at once (default: the cores, at most 4)",
-    )
-    add("--scheduler", metavar="ADDRESS", help="fit the folds on this Dask cluster instead")
-
-# %% ../../nbs/cli/parser.ipynb #cell-4
-def make_parser() -> argparse.ArgumentParser:
-    "The parser of every command."
-    parser = argparse.ArgumentParser(
-        prog="speecheeg", description="Decode imagined speech from EEG, and learn whether the score is real."
-    )
-    parser.add_argument("--version", action="version", version=metadata.version("speecheeg"))
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-
-    def command(name: str, text: str, takes_data: bool = True) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=text, description=text.capitalize() + ".", allow_abbrev=False)
-        if takes_data:
-            _add_data_options(sub)
-        return sub
-
-    out: dict[str, Any] = {"default": "results", "metavar": "DIR", "help": "the results folder (default: %(default)s)"}
-    models = f"from: {', '.join(DECODERS)}"
-    protocols = "strict (default), paper, official, by-recording, chronological, shuffled or by-subject"
-
-    sub = command("run", "execute papers' notebooks for each dataset and seed")
-    sub.add_argument("paper", nargs="*", metavar="PAPER", help=f"from: {', '.join(PAPERS)} (default: all)")
-    sub.add_argument("--dataset", nargs="+", default=["simulated"], metavar="D", help=_DATASET)
-    sub.add_argument("--out", **out)
-    sub.add_argument(
         "-p",
         dest="parameter",
         nargs=2,
@@ -90,47 +123,118 @@ def make_parser() -> argparse.ArgumentParser:
         metavar=("NAME", "VALUE"),
         help="a notebook parameter",
     )
-    _add_compute_options(sub, "quick")
+    _add_compute_options(parser, default_profile="quick", several_seeds=True)
 
-    sub = command("evaluate", "score decoders on a dataset, without a notebook")
-    sub.add_argument("dataset", metavar="D", help=_DATASET)
-    sub.add_argument("--model", nargs="+", required=True, metavar="M", help=models)
-    sub.add_argument("--protocol", default="strict", metavar="P", help=protocols)
-    sub.add_argument("--out", **out)
-    _add_compute_options(sub, "paper")
-
-    sub = command("inspect", "describe a dataset")
-    sub.add_argument("dataset", metavar="D", help=_DATASET)
-    sub.add_argument("--json", action="store_true", help="print JSON")
-
-    sub = command("audit", "check what else could explain a good score")
-    sub.add_argument("dataset", metavar="D", help=_DATASET)
-    sub.add_argument("--confounds", nargs="+", metavar="NAME", help="to plant in simulated data, such as ocular")
-    sub.add_argument("--out", **out)
-    _add_compute_options(sub, None, seeds=False)
-
-    sub = command("train", "score a decoder, fit it on all trials and save it")
-    sub.add_argument("dataset", metavar="D", help=_DATASET)
-    sub.add_argument("--model", required=True, metavar="M", help=models)
-    sub.add_argument("--protocol", metavar="P", help="default: strict for one subject, by-subject for several")
-    sub.add_argument("--out", required=True, metavar="FILE")
-    _add_compute_options(sub, "paper", seeds=False)
-
-    sub = command("predict", "apply a saved decoder to a recording")
-    sub.add_argument("file", metavar="FILE", help="what 'speecheeg train' wrote")
-    sub.add_argument("dataset", metavar="D", help=_DATASET)
-    sub.add_argument("--out", required=True, metavar="CSV")
-
-    sub = command("bench", "time the fast paths against their baselines", takes_data=False)
-    sub.add_argument("name", nargs="*", metavar="NAME", help="default: all")
-    sub.add_argument("--json", action="store_true", help="print JSON")
-
-    sub = command("fetch", "download a public dataset into SPEECHEEG_DATA", takes_data=False)
-    sub.add_argument("name", metavar="NAME", help="karaone, nguyen-vowels, nguyen-short, nguyen-long, bci2020 or feis")
-    sub.add_argument("--subjects", nargs="+", metavar="ID", help="only these, where each has an archive")
-    sub.add_argument("--mirror", metavar="URL", help="another address that holds the same archives")
-
-    command("site", "render the notebooks and results as a website", takes_data=False).add_argument(
-        "out", nargs="?", **out
+# %% ../../nbs/cli/parser.ipynb #cell-10
+def _evaluate_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg evaluate`."
+    _add_data_options(parser)
+    add = parser.add_argument
+    add("dataset", metavar="D", help=_DATASET)
+    add("--model", nargs="+", required=True, metavar="M", help=_MODELS)
+    text = (
+        "strict (default), paper, official, by-recording, chronological, "
+        "shuffled or by-subject"
     )
+    add("--protocol", default="strict", metavar="P", help=text)
+    add("--out", **_RESULTS_FOLDER)
+    _add_compute_options(parser, default_profile="paper", several_seeds=True)
+
+
+def _audit_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg audit`."
+    _add_data_options(parser)
+    add = parser.add_argument
+    add("dataset", metavar="D", help=_DATASET)
+    text = "to plant in simulated data, such as ocular"
+    add("--confounds", nargs="+", metavar="NAME", help=text)
+    add("--out", **_RESULTS_FOLDER)
+    _add_compute_options(parser, default_profile=None, several_seeds=False)
+
+# %% ../../nbs/cli/parser.ipynb #cell-12
+def _train_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg train`."
+    _add_data_options(parser)
+    add = parser.add_argument
+    add("dataset", metavar="D", help=_DATASET)
+    add("--model", required=True, metavar="M", help=_MODELS)
+    text = "default: strict for one subject, by-subject for several"
+    add("--protocol", metavar="P", help=text)
+    add("--out", required=True, metavar="FILE")
+    _add_compute_options(parser, default_profile="paper", several_seeds=False)
+
+
+def _predict_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg predict`."
+    _add_data_options(parser)
+    add = parser.add_argument
+    add("file", metavar="FILE", help="what 'speecheeg train' wrote")
+    add("dataset", metavar="D", help=_DATASET)
+    add("--out", required=True, metavar="CSV")
+
+# %% ../../nbs/cli/parser.ipynb #cell-14
+def _inspect_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg inspect`."
+    _add_data_options(parser)
+    parser.add_argument("dataset", metavar="D", help=_DATASET)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _bench_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg bench`."
+    parser.add_argument("name", nargs="*", metavar="NAME", help="default: all")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _fetch_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg fetch`."
+    add = parser.add_argument
+    text = "karaone, nguyen-vowels, nguyen-short, nguyen-long, bci2020 or feis"
+    add("name", metavar="NAME", help=text)
+    text = "only these, where each has an archive"
+    add("--subjects", nargs="+", metavar="ID", help=text)
+    text = "another address that holds the same archives"
+    add("--mirror", metavar="URL", help=text)
+
+
+def _site_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg site`."
+    parser.add_argument("out", nargs="?", **_RESULTS_FOLDER)
+
+# %% ../../nbs/cli/parser.ipynb #cell-16
+_DESCRIPTION = "Decode imagined speech from EEG, and learn whether the score is real."
+
+
+def make_parser() -> ArgumentParser:
+    "The parser of every command."
+    parser = ArgumentParser(prog="speecheeg", description=_DESCRIPTION)
+    version = metadata.version("speecheeg")
+    parser.add_argument("--version", action="version", version=version)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> ArgumentParser:
+        sentence = summary[0].upper() + summary[1:] + "."
+        return commands.add_parser(
+            name, help=summary, description=sentence, allow_abbrev=False
+        )
+
+    run = command("run", "execute papers' notebooks for each dataset and seed")
+    evaluate = command("evaluate", "score decoders on a dataset, without a notebook")
+    inspect = command("inspect", "describe a dataset")
+    audit = command("audit", "check what else could explain a good score")
+    train = command("train", "score a decoder, fit it on all trials and save it")
+    predict = command("predict", "apply a saved decoder to a recording")
+    bench = command("bench", "time the fast paths against their baselines")
+    fetch = command("fetch", "download a public dataset into SPEECHEEG_DATA")
+    site = command("site", "render the notebooks and results as a website")
+
+    _run_arguments(run)
+    _evaluate_arguments(evaluate)
+    _inspect_arguments(inspect)
+    _audit_arguments(audit)
+    _train_arguments(train)
+    _predict_arguments(predict)
+    _bench_arguments(bench)
+    _fetch_arguments(fetch)
+    _site_arguments(site)
     return parser

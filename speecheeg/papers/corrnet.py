@@ -37,7 +37,7 @@ def primary_features(X: Array) -> Array:
 
 
 class Normaliser:
-    "Brings the last axis to the mean 0 and variance 1 that it has in the training frames."
+    "Standardises the last axis by its mean and variance in the training frames."
 
     def __init__(self, frames: Array) -> None:
         scaler = StandardScaler().fit(frames.reshape(-1, frames.shape[-1]))
@@ -58,24 +58,45 @@ class CorrNetModule(nn.Module):
     def __init__(self, n_in: int, n_phase: int = 50, n_common: int = 25) -> None:
         super().__init__()
         self.analysis, self.support = (
-            nn.Sequential(nn.Linear(n_in, n_phase), nn.ReLU(), nn.Linear(n_phase, n_common)) for _ in range(2)
+            nn.Sequential(
+                nn.Linear(n_in, n_phase), nn.ReLU(), nn.Linear(n_phase, n_common)
+            )
+            for _ in range(2)
         )
-        self.rebuild = nn.Sequential(nn.Linear(n_common, n_phase), nn.ReLU(), nn.Linear(n_phase, n_in))
+        self.rebuild = nn.Sequential(
+            nn.Linear(n_common, n_phase), nn.ReLU(), nn.Linear(n_phase, n_in)
+        )
 
     def loss(self, analysis: Tensor, support: Tensor) -> Tensor:
         a, s = self.analysis(analysis), self.support(support)
-        own, cross, joint = (nn.functional.mse_loss(self.rebuild(common), analysis) for common in (a, s, a + s))
+        own, cross, joint = (
+            nn.functional.mse_loss(self.rebuild(common), analysis)
+            for common in (a, s, a + s)
+        )
         total: Tensor = 1.5 * own + 0.5 * cross + joint - 2.5 * correlation(a, s)
         return total
 
 
 def train_corrnet(
-    network: CorrNetModule, analysis: Array, support: Array, held: Array, epochs: int, device: str = "cpu"
+    network: CorrNetModule,
+    analysis: Array,
+    support: Array,
+    held: Array,
+    epochs: int,
+    device: str = "cpu",
 ) -> dict[str, list[float]]:
-    "Adam from 0.005, halved after two epochs without a better validation loss, until five pass without one."
+    """Adam from 0.005, halved after two epochs without a better validation loss.
+
+    Training ends when five pass without one.
+    """
     optimizer = torch.optim.Adam(network.parameters(), 0.005, fused=True)
-    schedule = torch.optim.lr_scheduler.ReduceLROnPlateau(optimizer, factor=0.5, patience=1, threshold_mode="abs")
-    data, validation = ([tensor(x[rows]).flatten(0, -2) for x in (analysis, support)] for rows in (~held, held))
+    schedule = torch.optim.lr_scheduler.ReduceLROnPlateau(
+        optimizer, factor=0.5, patience=1, threshold_mode="abs"
+    )
+    data, validation = (
+        [tensor(x[rows]).flatten(0, -2) for x in (analysis, support)]
+        for rows in (~held, held)
+    )
     return train(
         network,
         network.loss,
@@ -85,7 +106,9 @@ def train_corrnet(
         batch_size=256,
         validation=validation if held.any() else None,
         patience=5,
-        after_epoch=lambda history: schedule.step(history.get("validation_loss", history["loss"])[-1]),
+        after_epoch=lambda history: schedule.step(
+            history.get("validation_loss", history["loss"])[-1]
+        ),
         device=device,
         label="CorrNet",
     )
@@ -97,7 +120,15 @@ LAYERS = ("hidden", "reconstruction")
 class Projector:
     "A CorrNet trained on the primary features of two phases of the same trials."
 
-    def __init__(self, analysis: Array, support: Array, groups: Array, epochs: int, seed: int, device: str) -> None:
+    def __init__(
+        self,
+        analysis: Array,
+        support: Array,
+        groups: Array,
+        epochs: int,
+        seed: int,
+        device: str,
+    ) -> None:
         self.analysis, self.support = Normaliser(analysis), Normaliser(support)
         held = validation_mask(np.zeros(len(groups), int), 0.1, seed, groups)
         with seeded(seed):
@@ -105,7 +136,9 @@ class Projector:
             views = splice(self.analysis(analysis)), splice(self.support(support))
             self.history = train_corrnet(self.network, *views, held, epochs, device)
 
-    def __call__(self, analysis: Array, layer: str, support: Array | None = None) -> Array:
+    def __call__(
+        self, analysis: Array, layer: str, support: Array | None = None
+    ) -> Array:
         "The features of a layer. Of the reconstruction, that is its middle frame."
         common = apply(self.network.analysis, tensor(splice(self.analysis(analysis))))
         if support is not None:
@@ -116,29 +149,53 @@ class Projector:
 
 # %% ../../nbs/papers/corrnet.ipynb #cell-21
 def vote(log_likelihoods: Array) -> Array:
-    "`(n_trials, n_classes)` votes, plus less than one to break ties, from `(n_trials, n_instances, n_classes)`."
-    votes = np.eye(log_likelihoods.shape[-1])[log_likelihoods.argmax(axis=-1)].sum(axis=1)
-    return np.asarray(votes + 0.25 + 0.5 * softmax(log_likelihoods, axis=-1).mean(axis=1))
+    """`(n_trials, n_classes)` votes, from `(n_trials, n_instances, n_classes)`.
+
+    Less than one vote is added, to break ties.
+    """
+    votes = np.eye(log_likelihoods.shape[-1])[log_likelihoods.argmax(axis=-1)].sum(
+        axis=1
+    )
+    return np.asarray(
+        votes + 0.25 + 0.5 * softmax(log_likelihoods, axis=-1).mean(axis=1)
+    )
 
 
 class Voters:
-    "The GMM-HMM and, if asked for, the hybrid, trained on `(n_trials, n_instances, 19, n_features)`."
+    "The GMM-HMM and, if asked, the hybrid, on `(n_trials, n_instances, 19, n)`."
 
-    def __init__(self, settings: "GMMHMMDecoder", features: Array, codes: Array, seed: int, hybrid: bool) -> None:
+    def __init__(
+        self,
+        settings: "GMMHMMDecoder",
+        features: Array,
+        codes: Array,
+        seed: int,
+        hybrid: bool,
+    ) -> None:
         self.normalise = Normaliser(features)
         each = codes.repeat(features.shape[1])
-        kept = ~validation_mask(each, 1 - (settings.max_instances or np.inf) / len(each), seed)
+        kept = ~validation_mask(
+            each, 1 - (settings.max_instances or np.inf) / len(each), seed
+        )
         sequences, each = features.reshape(-1, *features.shape[2:])[kept], each[kept]
         sequences = self.normalise(sequences)
-        gmm = GMMRecogniser(settings.n_states, settings.n_mix, settings.iterations, seed=seed).fit(sequences, each)
+        gmm = GMMRecogniser(
+            settings.n_states, settings.n_mix, settings.iterations, seed=seed
+        ).fit(sequences, each)
         self.recognisers: dict[str, GMMRecogniser | HybridRecogniser] = {"gmm-hmm": gmm}
         if hybrid:
-            network = HybridRecogniser(gmm, epochs=settings.dnn_epochs, device=settings.device)
+            network = HybridRecogniser(
+                gmm, epochs=settings.dnn_epochs, device=settings.device
+            )
             self.recognisers["dnn-hmm"] = network.fit(sequences, each)
 
     def __call__(self, features: Array, classifier: str) -> Array:
         sequences = self.normalise(features).reshape(-1, *features.shape[2:])
-        return vote(self.recognisers[classifier].log_likelihoods(sequences).reshape(*features.shape[:2], -1))
+        return vote(
+            self.recognisers[classifier]
+            .log_likelihoods(sequences)
+            .reshape(*features.shape[:2], -1)
+        )
 
 # %% ../../nbs/papers/corrnet.ipynb #cell-24
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -149,16 +206,30 @@ class GMMHMMDecoder(SpeechChannelDecoder):
     n_mix: int = 5
     iterations: int = 15  # of EM
     dnn_epochs: int = 8
-    max_instances: int | None = None  # train the recognisers on a random sample of about this size
+    max_instances: int | None = (
+        None  # train the recognisers on a random sample of about this size
+    )
     device: str = "cpu"
     name: ClassVar[str] = "gmm-hmm"
-    quick: ClassVar[dict[str, Any]] = {"iterations": 4, "dnn_epochs": 4, "max_instances": 900}
+    quick: ClassVar[dict[str, Any]] = {
+        "iterations": 4,
+        "dnn_epochs": 4,
+        "max_instances": 900,
+    }
 
     def _fit(self, X: Array, codes: Array) -> None:
-        self.voters_ = Voters(self, primary_features(X[:, self.rows_]), codes, self.seed_, self.name == "dnn-hmm")
+        self.voters_ = Voters(
+            self,
+            primary_features(X[:, self.rows_]),
+            codes,
+            self.seed_,
+            self.name == "dnn-hmm",
+        )
 
     def _scores(self, X: Array) -> Array:
-        return np.asarray(np.log(self.voters_(primary_features(X[:, self.rows_]), self.name)))
+        return np.asarray(
+            np.log(self.voters_(primary_features(X[:, self.rows_]), self.name))
+        )
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -170,7 +241,7 @@ class DNNHMMDecoder(GMMHMMDecoder):
 # %% ../../nbs/papers/corrnet.ipynb #cell-26
 @dataclass(eq=False, repr=False, kw_only=True)
 class CorrNet(GMMHMMDecoder):
-    "Features shaped by a support phase during training. Prediction reads the imagined phase alone."
+    "Features taught by a support phase. Prediction reads the imagined phase alone."
 
     support: str = "spoken"  # or "stimulus"
     layer: str = "auto"  # or "hidden", "reconstruction"
@@ -179,15 +250,26 @@ class CorrNet(GMMHMMDecoder):
     name: ClassVar[str] = "corrnet"
     quick: ClassVar[dict[str, Any]] = GMMHMMDecoder.quick | {"epochs": 3}
 
-    def best_layer(self, features: dict[str, Array], codes: Array, groups: Array, subjects: Array, seed: int) -> str:
+    def best_layer(
+        self,
+        features: dict[str, Array],
+        codes: Array,
+        groups: Array,
+        subjects: Array,
+        seed: int,
+    ) -> str:
         "The layer that does better on a part of these training trials."
         held = validation_mask(np.zeros(len(codes), int), 0.2, seed, subjects)
         if not held.any() or set(codes[~held]) != set(codes):
             held = validation_mask(codes, 0.2, seed, groups)
 
         def score(layer: str) -> float:
-            voters = Voters(self, features[layer][~held], codes[~held], seed, hybrid=False)
-            return balanced_accuracy(codes[held], voters(features[layer][held], "gmm-hmm").argmax(axis=1))
+            voters = Voters(
+                self, features[layer][~held], codes[~held], seed, hybrid=False
+            )
+            return balanced_accuracy(
+                codes[held], voters(features[layer][held], "gmm-hmm").argmax(axis=1)
+            )
 
         return max(LAYERS, key=score) if held.any() else LAYERS[0]
 
@@ -200,15 +282,21 @@ class CorrNet(GMMHMMDecoder):
         groups: Array | None = None,
         subjects: Array | None = None,
     ) -> Self:
-        "`spoken` and `stimulus` are other phases of the same trials, and `groups` marks the windows of one trial."
+        "`spoken` and `stimulus` are other phases; `groups` marks a trial's windows."
         X, codes = self._begin(X, y)
         phases = {"spoken": spoken, "stimulus": stimulus}
-        other = self._other_phase(phases[choose(self.support, phases, "support phase")], len(X))
-        hybrid = choose(self.classifier, ["gmm-hmm", "dnn-hmm"], "classifier") == "dnn-hmm"
+        other = self._other_phase(
+            phases[choose(self.support, phases, "support phase")], len(X)
+        )
+        hybrid = (
+            choose(self.classifier, ["gmm-hmm", "dnn-hmm"], "classifier") == "dnn-hmm"
+        )
         groups = np.arange(len(X)) if groups is None else np.asarray(groups)
         analysis = primary_features(X[:, self.rows_])
         support = analysis if other is None else primary_features(other[:, self.rows_])
-        self.projector_ = Projector(analysis, support, groups, self.epochs, self.seed_, self.device)
+        self.projector_ = Projector(
+            analysis, support, groups, self.epochs, self.seed_, self.device
+        )
         self.layer_ = choose(self.layer, ["auto", *LAYERS], "layer")
         features = {layer: self.projector_(analysis, layer) for layer in LAYERS}
         if self.layer == "auto":
@@ -226,61 +314,127 @@ PAPER_PROTOCOL = Protocol("paper", by_subject, pooled=True)
 
 
 def with_primary_features(trials: Trials) -> Trials:
-    "Trials whose channels are instances and whose samples are the 19 × 63 features, lasting as long as before."
+    """Trials whose channels are instances and whose samples are the 19 × 63 features.
+
+    They last as long as before.
+    """
     rows = speech_rows(trials.ch_names)
 
     def flat(X: Array) -> Array:
-        return primary_features(X[:, rows].astype(float) * 1e6).reshape(len(X), len(rows) + 1, -1).astype(np.float32)
+        return (
+            primary_features(X[:, rows].astype(float) * 1e6)
+            .reshape(len(X), len(rows) + 1, -1)
+            .astype(np.float32)
+        )
 
-    X, phases = flat(trials.X), {name: flat(x) for name, x in trials.phases.items() if name in ("spoken", "stimulus")}
+    X, phases = (
+        flat(trials.X),
+        {
+            name: flat(x)
+            for name, x in trials.phases.items()
+            if name in ("spoken", "stimulus")
+        },
+    )
     rate = trials.sfreq * X.shape[-1] / trials.X.shape[-1]
-    return replace(trials, X=X, phases=phases, sfreq=rate, ch_names=[], envelope=None, eog=None)
+    return replace(
+        trials, X=X, phases=phases, sfreq=rate, ch_names=[], envelope=None, eog=None
+    )
 
 
 def _frames(X: Array) -> Array:
     return X.reshape(*X.shape[:2], N_FRAMES, -1)
 
 
-def _recognise(model: CorrNet, tasks: Tasks, y: Array, train: Array, test: Array) -> Iterator[tuple[str, str, Array]]:
+def _recognise(
+    model: CorrNet, tasks: Tasks, y: Array, train: Array, test: Array
+) -> Iterator[tuple[str, str, Array]]:
     "Each task and classifier with its labels for the test features."
     for task, (names, codes) in task_codes(y, tasks).items():
         voters = Voters(model, train, codes, model.random_state or 0, hybrid=True)
-        yield from ((task, name, names[voters(test, name).argmax(axis=1)]) for name in voters.recognisers)
+        yield from (
+            (task, name, names[voters(test, name).argmax(axis=1)])
+            for name in voters.recognisers
+        )
 
 
-def baseline_job(model: CorrNet, tasks: Tasks, train: Trials, test: Trials) -> list[Answer]:
+def baseline_job(
+    model: CorrNet, tasks: Tasks, train: Trials, test: Trials
+) -> list[Answer]:
     "Both classifiers on the primary features."
     found = _recognise(model, tasks, train.y, _frames(train.X), _frames(test.X))
     return [answer(name, labels, task=task) for task, name, labels in found]
 
 # %% ../../nbs/papers/corrnet.ipynb #cell-30
 def corrnet_job(
-    model: CorrNet, tasks: Tasks, extras: bool, shuffled: bool, train: Trials, test: Trials
+    model: CorrNet,
+    tasks: Tasks,
+    extras: bool,
+    shuffled: bool,
+    train: Trials,
+    test: Trials,
 ) -> list[Answer]:
-    "One support phase. `extras` adds the other layer and the decoding with both phases."
-    seed, groups, subjects = model.random_state or 0, trial_groups(train), pd.factorize(train.meta["subject"])[0]
-    A, S, tested = _frames(train.X), _frames(train.phases[model.support]), _frames(test.X)
+    "One support phase. `extras` adds the other layer and decoding with both phases."
+    seed, groups, subjects = (
+        model.random_state or 0,
+        trial_groups(train),
+        pd.factorize(train.meta["subject"])[0],
+    )
+    A, S, tested = (
+        _frames(train.X),
+        _frames(train.phases[model.support]),
+        _frames(test.X),
+    )
     if shuffled:
         keys = np.random.default_rng(seed).random(len(S))
-        S = S[np.lexsort([keys, subjects])][np.argsort(np.argsort(subjects, kind="stable"))]
+        S = S[np.lexsort([keys, subjects])][
+            np.argsort(np.argsort(subjects, kind="stable"))
+        ]
     project = Projector(A, S, groups, model.epochs, seed, model.device)
     features, answers = {layer: project(A, layer) for layer in LAYERS}, []
     headline = {}
     if model.layer == "auto":
         codes = np.unique(train.y, return_inverse=True)[1]
-        headline = {"paper": "hidden", "strict": model.best_layer(features, codes, groups, subjects, seed)}
+        headline = {
+            "paper": "hidden",
+            "strict": model.best_layer(features, codes, groups, subjects, seed),
+        }
     for layer in LAYERS if extras else dict.fromkeys(["hidden", *headline.values()]):
-        for task, name, labels in _recognise(model, tasks, train.y, features[layer], project(tested, layer)):
+        for task, name, labels in _recognise(
+            model, tasks, train.y, features[layer], project(tested, layer)
+        ):
             variant = f"{'shuffled ' * shuffled}{model.support}, {layer}, {name}"
             answers.append(answer("corrnet", labels, variant, task))
-            leads = [protocol for protocol, best in headline.items() if (best, model.classifier) == (layer, name)]
-            answers += [answer("corrnet", labels, task=task, under=protocol) for protocol in leads]
+            leads = [
+                protocol
+                for protocol, best in headline.items()
+                if (best, model.classifier) == (layer, name)
+            ]
+            answers += [
+                answer("corrnet", labels, task=task, under=protocol)
+                for protocol in leads
+            ]
     if extras and model.support in test.phases:
-        both = project(A, "hidden", S), project(tested, "hidden", _frames(test.phases[model.support]))
+        both = (
+            project(A, "hidden", S),
+            project(tested, "hidden", _frames(test.phases[model.support])),
+        )
         answers += [
-            answer("corrnet", labels, f"decoded with {model.support}", task, ["decodes-another-phase"], under="paper")
+            answer(
+                "corrnet",
+                labels,
+                f"decoded with {model.support}",
+                task,
+                ["decodes-another-phase"],
+                under="paper",
+            )
             for task, name, labels in _recognise(model, tasks, train.y, *both)
             if name == model.classifier
         ]
-    curves: dict[str, Any] = {name: np.array(values) for name, values in project.history.items()}
-    return [*answers, answer("corrnet", None, layer=headline["strict"], **curves)] if headline else answers
+    curves: dict[str, Any] = {
+        name: np.array(values) for name, values in project.history.items()
+    }
+    return (
+        [*answers, answer("corrnet", None, layer=headline["strict"], **curves)]
+        if headline
+        else answers
+    )

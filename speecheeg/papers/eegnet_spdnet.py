@@ -16,9 +16,19 @@ from torch import Tensor, nn
 
 from ..data.trials import Trials
 from ..errors import InputError, choose
-from ..evaluation.protocols import Fold, Protocol, has_official_split, holdout, official
+from speecheeg.evaluation.protocols import (
+    Fold,
+    Protocol,
+    has_official_split,
+    holdout,
+    official,
+)
 from ..models.training import NetworkDecoder
-from ..signal.convolution import batch_norm_affine, fft_convolve, temporal_filters
+from speecheeg.signal.convolution import (
+    batch_norm_affine,
+    fft_convolve,
+    temporal_filters,
+)
 from ..signal.fused import FusedCovariances, keep_mask
 
 # %% ../../nbs/papers/eegnet_spdnet.ipynb #cell-10
@@ -32,26 +42,51 @@ class BandCovariances(nn.Module):
     "`(batch, n_channels, n_times)` to `(batch, n_filters, n_channels, n_channels)`."
 
     def __init__(
-        self, n_filters: int, n_taps: int, activation: str, dropout: float, match_dropout: bool = True
+        self,
+        n_filters: int,
+        n_taps: int,
+        activation: str,
+        dropout: float,
+        match_dropout: bool = True,
     ) -> None:
         super().__init__()
-        self.filters, self.norm = temporal_filters(n_filters, n_taps), nn.BatchNorm1d(n_filters)
-        self.activation, self.dropout, self.match_dropout = activation, dropout, match_dropout
+        self.filters, self.norm = (
+            temporal_filters(n_filters, n_taps),
+            nn.BatchNorm1d(n_filters),
+        )
+        self.activation, self.dropout, self.match_dropout = (
+            activation,
+            dropout,
+            match_dropout,
+        )
 
     def forward(self, x: Tensor) -> Tensor:
         gain, offset = batch_norm_affine(self.norm, x, self.filters)
         filters = gain[:, None] * self.filters
         if self.training and x.is_cpu and not x.requires_grad:
             keep = (
-                keep_mask((len(x), len(filters), x.shape[1], x.shape[2] // 4), self.dropout) if self.dropout else None
+                keep_mask(
+                    (len(x), len(filters), x.shape[1], x.shape[2] // 4), self.dropout
+                )
+                if self.dropout
+                else None
             )
-            fused: Tensor = FusedCovariances.apply(x, filters, offset, self.activation == "elu", keep, self.dropout)
+            fused: Tensor = FusedCovariances.apply(
+                x, filters, offset, self.activation == "elu", keep, self.dropout
+            )
             return fused
         maps = fft_convolve(x[:, None], filters[:, None]) + offset[:, None, None]
-        maps = nn.functional.avg_pool2d(getattr(nn.functional, self.activation)(maps), (1, 4))
+        maps = nn.functional.avg_pool2d(
+            getattr(nn.functional, self.activation)(maps), (1, 4)
+        )
         if self.training:
             return covariance(nn.functional.dropout(maps, self.dropout))
-        added = self.match_dropout * self.dropout / (1 - self.dropout) * maps.square().mean(-1)
+        added = (
+            self.match_dropout
+            * self.dropout
+            / (1 - self.dropout)
+            * maps.square().mean(-1)
+        )
         return covariance(maps) + torch.diag_embed(added)
 
 # %% ../../nbs/papers/eegnet_spdnet.ipynb #cell-14
@@ -65,14 +100,18 @@ class BiMap(nn.Module):
 
     def __init__(self, n_in: int, n_out: int) -> None:
         super().__init__()
-        self.weight = nn.Parameter(nn.init.orthogonal_(torch.empty(n_out, n_in)).contiguous())
+        self.weight = nn.Parameter(
+            nn.init.orthogonal_(torch.empty(n_out, n_in)).contiguous()
+        )
 
     def forward(self, x: Tensor) -> Tensor:
         return (x.mT @ self.weight.T).mT @ self.weight.T
 
     def project_gradient(self) -> None:
         if self.weight.grad is not None:
-            self.weight.grad -= symmetric(self.weight.grad @ self.weight.T) @ self.weight
+            self.weight.grad -= (
+                symmetric(self.weight.grad @ self.weight.T) @ self.weight
+            )
 
     def constrain(self) -> None:
         q, r = torch.linalg.qr(self.weight.T)
@@ -80,14 +119,22 @@ class BiMap(nn.Module):
 
 # %% ../../nbs/papers/eegnet_spdnet.ipynb #cell-18
 class EigenMap(torch.autograd.Function):
-    "Floors the eigenvalues of symmetric matrices and optionally takes their logarithm, in double precision."
+    "Floors symmetric matrices' eigenvalues, and may take their logarithm. In float64."
 
     @staticmethod
     def forward(ctx: Any, x: Tensor, floor: float, log: bool) -> Tensor:
-        finite = x.isfinite().all()  # a diverged network must reach the training loop's check as NaN
-        sigma, u = torch.linalg.eigh(symmetric(x.double() if finite else torch.zeros_like(x.double())))
+        finite = (
+            x.isfinite().all()
+        )  # a diverged network must reach the training loop's check as NaN
+        sigma, u = torch.linalg.eigh(
+            symmetric(x.double() if finite else torch.zeros_like(x.double()))
+        )
         floored = sigma.clamp_min(floor) if finite else sigma * torch.nan
-        values, slopes = (floored.log(), (sigma > floor) / floored) if log else (floored, (sigma > floor).double())
+        values, slopes = (
+            (floored.log(), (sigma > floor) / floored)
+            if log
+            else (floored, (sigma > floor).double())
+        )
         ctx.save_for_backward(sigma, u, values, slopes)
         mapped: Tensor = (u * values[..., None, :]) @ u.mT
         return mapped.to(x.dtype)
@@ -97,20 +144,32 @@ class EigenMap(torch.autograd.Function):
         sigma, u, values, slopes = ctx.saved_tensors
         gaps = sigma[..., :, None] - sigma[..., None, :]
         tied = gaps.abs() <= 1e-8 * sigma.abs()[..., None]
-        ratios = (values[..., :, None] - values[..., None, :]) / gaps.masked_fill(tied, 1)
-        loewner = torch.where(tied, (slopes[..., :, None] + slopes[..., None, :]) / 2, ratios)
-        return (u @ (loewner * (u.mT @ symmetric(gradient.double()) @ u)) @ u.mT).to(gradient.dtype), None, None
+        ratios = (values[..., :, None] - values[..., None, :]) / gaps.masked_fill(
+            tied, 1
+        )
+        loewner = torch.where(
+            tied, (slopes[..., :, None] + slopes[..., None, :]) / 2, ratios
+        )
+        return (
+            (u @ (loewner * (u.mT @ symmetric(gradient.double()) @ u)) @ u.mT).to(
+                gradient.dtype
+            ),
+            None,
+            None,
+        )
 
 
 def re_eig(x: Tensor, floor: float) -> Tensor:
-    "ReEig. When a Cholesky factorisation shows that every eigenvalue is above the floor, there is nothing to do."
-    above = not torch.linalg.cholesky_ex(x.detach() - floor * torch.eye(x.shape[-1], device=x.device))[1].any()
+    "ReEig. It is skipped if a Cholesky factorisation shows no eigenvalue to floor."
+    above = not torch.linalg.cholesky_ex(
+        x.detach() - floor * torch.eye(x.shape[-1], device=x.device)
+    )[1].any()
     rectified: Tensor = x if above else EigenMap.apply(x, floor, False)
     return rectified
 
 
 def log_eig(x: Tensor, floor: float) -> Tensor:
-    "ReEig and then LogEig, with one decomposition, as the upper triangle scaled to keep the matrix's norm."
+    "ReEig and LogEig in one decomposition, as an upper triangle of the same norm."
     rows, columns = torch.triu_indices(*x.shape[-2:], device=x.device)
     logarithm: Tensor = EigenMap.apply(x, floor, True)
     off_diagonal: Tensor = (rows != columns).to(x.dtype)
@@ -120,11 +179,17 @@ def log_eig(x: Tensor, floor: float) -> Tensor:
 class EEGNetSPDNetModule(nn.Module):
     "`(batch, n_channels, n_times)` to class scores."
 
-    def __init__(self, bands: BandCovariances, sizes: Sequence[int], n_classes: int, floor: float) -> None:
+    def __init__(
+        self, bands: BandCovariances, sizes: Sequence[int], n_classes: int, floor: float
+    ) -> None:
         super().__init__()
         self.bands, self.floor = bands, floor
-        self.bimaps = nn.ModuleList(BiMap(n_in, n_out) for n_in, n_out in pairwise(sizes))
-        self.head = nn.Linear(len(bands.filters) * sizes[-1] * (sizes[-1] + 1) // 2, n_classes)
+        self.bimaps = nn.ModuleList(
+            BiMap(n_in, n_out) for n_in, n_out in pairwise(sizes)
+        )
+        self.head = nn.Linear(
+            len(bands.filters) * sizes[-1] * (sizes[-1] + 1) // 2, n_classes
+        )
 
     def forward(self, x: Tensor) -> Tensor:
         x = self.bands(x)
@@ -134,7 +199,11 @@ class EEGNetSPDNetModule(nn.Module):
         return scores
 
 
-SCRIPT_SETTINGS: dict[str, Any] = {"activation": "elu", "dropout": 0.0, "bimap_sizes": (20,)}
+SCRIPT_SETTINGS: dict[str, Any] = {
+    "activation": "elu",
+    "dropout": 0.0,
+    "bimap_sizes": (20,),
+}
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -153,26 +222,41 @@ class EEGNetSPDNet(NetworkDecoder):
     def _network(self, n_channels: int, n_times: int, n_classes: int) -> nn.Module:
         if n_times < 8:
             raise InputError(
-                self.name, f"trials of {n_times} samples leave no covariance after pooling", "Use at least 8 samples."
+                self.name,
+                f"trials of {n_times} samples leave no covariance after pooling",
+                "Use at least 8 samples.",
             )
         activation = choose(self.activation, ["relu", "elu"], "activation")
         bands = BandCovariances(
-            self.n_filters, max(int(self._rate() // 2), 1), activation, self.dropout, self.match_dropout
+            self.n_filters,
+            max(int(self._rate() // 2), 1),
+            activation,
+            self.dropout,
+            self.match_dropout,
         )
         return EEGNetSPDNetModule(
-            bands, np.minimum.accumulate([n_channels, *self.bimap_sizes]).tolist(), n_classes, self.floor
+            bands,
+            np.minimum.accumulate([n_channels, *self.bimap_sizes]).tolist(),
+            n_classes,
+            self.floor,
         )
 
     def details(self) -> dict[str, Any]:
-        return super().details() | {"filters": self.network_.get_parameter("bands.filters").detach().numpy()}
+        return super().details() | {
+            "filters": self.network_.get_parameter("bands.filters").detach().numpy()
+        }
 
 # %% ../../nbs/papers/eegnet_spdnet.ipynb #cell-26
 def paper_split(trials: Trials, seed: int) -> list[Fold]:
-    "The official split with its validation trials, or else one stratified split into 8, 1 and 3 twelfths."
+    "The official split with its validation trials, or else 8, 1 and 3 twelfths."
     if not has_official_split(trials):
         return holdout(trials, seed, test=3 / 12, validation=1 / 12)
     [fold] = official(trials, seed)
-    return [Fold(fold.train, fold.test, np.flatnonzero(trials.meta["split"] == "validation"))]
+    return [
+        Fold(
+            fold.train, fold.test, np.flatnonzero(trials.meta["split"] == "validation")
+        )
+    ]
 
 
 PAPER_PROTOCOL = Protocol("paper", paper_split)

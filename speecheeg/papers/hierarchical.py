@@ -19,7 +19,13 @@ from ..data.trials import Trials
 from ..errors import InputError
 from ..evaluation.evaluate import fit_on
 from ..evaluation.folds import Answer, answer
-from ..evaluation.protocols import Fold, Protocol, has_official_split, holdout, official
+from speecheeg.evaluation.protocols import (
+    Fold,
+    Protocol,
+    has_official_split,
+    holdout,
+    official,
+)
 from ..models.base import Decoder
 from ..models.training import apply, seeded, tensor, train, train_classifier
 from ..storage import Array
@@ -28,20 +34,39 @@ from ..storage import Array
 def cross_covariance(X: Array, lag: int = 0) -> Array:
     "`(n_trials, n_channels, n_channels)`. Columns are `lag` samples later than rows."
     if not 0 <= lag < X.shape[-1] - 1:
-        raise InputError("lag", f"{lag} does not fit trials of {X.shape[-1]} samples", "Give fewer samples, or 0.")
-    early, late = (x - x.mean(axis=-1, keepdims=True) for x in (X[..., : X.shape[-1] - lag], X[..., lag:]))
+        raise InputError(
+            "lag",
+            f"{lag} does not fit trials of {X.shape[-1]} samples",
+            "Give fewer samples, or 0.",
+        )
+    early, late = (
+        x - x.mean(axis=-1, keepdims=True)
+        for x in (X[..., : X.shape[-1] - lag], X[..., lag:])
+    )
     return np.asarray(early @ late.mT / early.shape[-1])
 
 # %% ../../nbs/papers/hierarchical.ipynb #cell-14
 def dense(*sizes: int) -> nn.Sequential:
     "Linear layers, each followed by a ReLU."
-    return nn.Sequential(*(m for n_in, n in pairwise(sizes) for m in (nn.Linear(n_in, n), nn.ReLU())))
+    return nn.Sequential(
+        *(m for n_in, n in pairwise(sizes) for m in (nn.Linear(n_in, n), nn.ReLU()))
+    )
 
 
 def convolutional(n_channels: int) -> nn.Sequential:
     "A matrix to 64 features."
-    first, second = nn.Conv1d(n_channels, 32, 3, padding=1), nn.Conv1d(32, 32, 3, padding=1)
-    return nn.Sequential(first, nn.ReLU(), second, nn.ReLU(), nn.Flatten(), dense(32 * n_channels, 128, 64))
+    first, second = (
+        nn.Conv1d(n_channels, 32, 3, padding=1),
+        nn.Conv1d(32, 32, 3, padding=1),
+    )
+    return nn.Sequential(
+        first,
+        nn.ReLU(),
+        second,
+        nn.ReLU(),
+        nn.Flatten(),
+        dense(32 * n_channels, 128, 64),
+    )
 
 
 class Recurrent(nn.Module):
@@ -49,7 +74,10 @@ class Recurrent(nn.Module):
 
     def __init__(self, n_channels: int) -> None:
         super().__init__()
-        self.rows, self.lstm = dense(n_channels, 64, 32), nn.LSTM(32, 64, num_layers=2, batch_first=True)
+        self.rows, self.lstm = (
+            dense(n_channels, 64, 32),
+            nn.LSTM(32, 64, num_layers=2, batch_first=True),
+        )
 
     def forward(self, x: Tensor) -> Tensor:
         last: Tensor = self.lstm(self.rows(x))[0][:, -1]
@@ -70,12 +98,21 @@ class Hierarchical(Decoder):
     quick: ClassVar[dict[str, Any]] = {"epochs": 25}
 
     def _options(self, label: str) -> dict[str, Any]:
-        return {"epochs": self.epochs, "batch_size": self.batch_size, "device": self.device, "label": label}
+        return {
+            "epochs": self.epochs,
+            "batch_size": self.batch_size,
+            "device": self.device,
+            "label": label,
+        }
 
-    def supervised(self, label: str, body: nn.Module, width: int, inputs: Array, codes: Array) -> nn.Sequential:
+    def supervised(
+        self, label: str, body: nn.Module, width: int, inputs: Array, codes: Array
+    ) -> nn.Sequential:
         "`body` with a softmax layer on top, trained on the labels."
         network = nn.Sequential(body, nn.Linear(width, len(self.classes_)))
-        train_classifier(network, tensor(inputs), codes, self.learning_rate, **self._options(label))
+        train_classifier(
+            network, tensor(inputs), codes, self.learning_rate, **self._options(label)
+        )
         return network
 
     def _autoencoder(self, joined: Array) -> nn.Module:
@@ -83,52 +120,84 @@ class Hierarchical(Decoder):
         whole = nn.Sequential(encoder, dense(self.n_code, 64), nn.Linear(64, 128))
         optimizer = torch.optim.Adam(whole.parameters(), self.learning_rate, fused=True)
         train(
-            whole, lambda x: (whole(x) - x).square().mean(), [tensor(joined)], optimizer, **self._options("autoencoder")
+            whole,
+            lambda x: (whole(x) - x).square().mean(),
+            [tensor(joined)],
+            optimizer,
+            **self._options("autoencoder"),
         )
         return encoder
 
     def _matrices(self, X: Array) -> Array:
         matrices = cross_covariance(X, self.lag)
-        return np.asarray(self.scaler_.transform(matrices.reshape(len(X), -1)).reshape(matrices.shape))
+        return np.asarray(
+            self.scaler_.transform(matrices.reshape(len(X), -1)).reshape(matrices.shape)
+        )
 
     def _joined(self, matrices: Array) -> Array:
-        return np.hstack([apply(network[0], tensor(matrices)) for network in (self.cnn_, self.lstm_)])
+        return np.hstack(
+            [apply(network[0], tensor(matrices)) for network in (self.cnn_, self.lstm_)]
+        )
 
     def _fit(self, X: Array, codes: Array) -> None:
-        self.scaler_ = StandardScaler().fit(cross_covariance(X, self.lag).reshape(len(X), -1))
+        self.scaler_ = StandardScaler().fit(
+            cross_covariance(X, self.lag).reshape(len(X), -1)
+        )
         matrices = self._matrices(X)
         with seeded(self.seed_):
-            self.cnn_ = self.supervised("CNN", convolutional(X.shape[1]), 64, matrices, codes)
-            self.lstm_ = self.supervised("LSTM", Recurrent(X.shape[1]), 64, matrices, codes)
+            self.cnn_ = self.supervised(
+                "CNN", convolutional(X.shape[1]), 64, matrices, codes
+            )
+            self.lstm_ = self.supervised(
+                "LSTM", Recurrent(X.shape[1]), 64, matrices, codes
+            )
             self.encoder_ = self._autoencoder(joined := self._joined(matrices))
             code = apply(self.encoder_, tensor(joined))
-            self.classifier_ = self.supervised("classifier", dense(self.n_code, 64, 32), 32, code, codes)
+            self.classifier_ = self.supervised(
+                "classifier", dense(self.n_code, 64, 32), 32, code, codes
+            )
 
     def levels(self, X: Any) -> dict[str, Array]:
         "What each level makes of these trials."
         matrices = self._matrices(self._checked(X))
         joined = self._joined(matrices)
-        return {"covariance": matrices, "joined": joined, "code": apply(self.encoder_, tensor(joined))}
+        return {
+            "covariance": matrices,
+            "joined": joined,
+            "code": apply(self.encoder_, tensor(joined)),
+        }
 
     def _scores(self, X: Array) -> Array:
-        return apply(nn.Sequential(self.encoder_, self.classifier_), tensor(self._joined(self._matrices(X))))
+        return apply(
+            nn.Sequential(self.encoder_, self.classifier_),
+            tensor(self._joined(self._matrices(X))),
+        )
 
 # %% ../../nbs/papers/hierarchical.ipynb #cell-20
 def paper_split(trials: Trials, seed: int) -> list[Fold]:
     "The official split, or else a random fifth of each class's trials."
-    return official(trials, seed) if has_official_split(trials) else holdout(trials, seed, test=0.2)
+    return (
+        official(trials, seed)
+        if has_official_split(trials)
+        else holdout(trials, seed, test=0.2)
+    )
 
 
 PAPER_PROTOCOL = Protocol("paper", paper_split)
 
 
 def ablation_job(model: Hierarchical, train: Trials, test: Trials) -> list[Answer]:
-    "The whole and its parts, with the test trials at each level on the training trials' two principal axes."
+    """The whole and its parts.
+
+    Each level's test trials are kept, on the training trials' two principal axes.
+    """
     model = fit_on(model, train)
     known, new = model.levels(train.X), model.levels(test.X)
     with seeded(model.seed_):
         codes = np.searchsorted(model.classes_, train.y)
-        direct = model.supervised("classifier", dense(128, 64, 32), 32, known["joined"], codes)
+        direct = model.supervised(
+            "classifier", dense(128, 64, 32), 32, known["joined"], codes
+        )
     parts = {
         "CNN alone": apply(model.cnn_, tensor(new["covariance"])),
         "LSTM alone": apply(model.lstm_, tensor(new["covariance"])),
@@ -136,7 +205,16 @@ def ablation_job(model: Hierarchical, train: Trials, test: Trials) -> list[Answe
     }
     views: dict[str, Any] = {}
     for level in known:
-        old, tested = (side[level].reshape(len(side[level]), -1) for side in (known, new))
-        views[level] = PCA(min(2, *old.shape), random_state=0).fit(old).transform(np.vstack([old, tested]))
-    answers = [answer(model.name, model.classes_[scores.argmax(axis=1)], name) for name, scores in parts.items()]
+        old, tested = (
+            side[level].reshape(len(side[level]), -1) for side in (known, new)
+        )
+        views[level] = (
+            PCA(min(2, *old.shape), random_state=0)
+            .fit(old)
+            .transform(np.vstack([old, tested]))
+        )
+    answers = [
+        answer(model.name, model.classes_[scores.argmax(axis=1)], name)
+        for name, scores in parts.items()
+    ]
     return [answer(model.name, model.predict(test.X), **views, codes=codes), *answers]

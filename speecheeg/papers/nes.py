@@ -21,7 +21,13 @@ from ..data.trials import Trials
 from ..errors import InputError
 from ..evaluation.envelopes import BackwardModel, padded
 from ..evaluation.folds import Answer, Tasks, answer, task_codes
-from ..evaluation.protocols import Fold, Protocol, has_official_split, holdout, official
+from speecheeg.evaluation.protocols import (
+    Fold,
+    Protocol,
+    has_official_split,
+    holdout,
+    official,
+)
 from ..models.base import SpeechChannelDecoder
 from ..models.baselines import svm_kernel
 from ..models.training import seeded, tensor, train
@@ -30,12 +36,17 @@ from ..storage import Array
 
 # %% ../../nbs/papers/nes.ipynb #cell-12
 class GaussianRBM(nn.Module):
-    "The middle layer of NES-I and NES-B. It ignores the context `x`, which only the gated RBM has."
+    "The middle layer of NES-I and NES-B. Only the gated RBM uses the context `x`."
 
     def __init__(self, n_visible: int, n_hidden: int) -> None:
         super().__init__()
-        self.W = nn.Parameter(torch.randn(n_visible, n_hidden) / (n_visible + n_hidden) ** 0.5)
-        self.b, self.c = nn.Parameter(torch.zeros(n_visible)), nn.Parameter(torch.zeros(n_hidden))
+        self.W = nn.Parameter(
+            torch.randn(n_visible, n_hidden) / (n_visible + n_hidden) ** 0.5
+        )
+        self.b, self.c = (
+            nn.Parameter(torch.zeros(n_visible)),
+            nn.Parameter(torch.zeros(n_hidden)),
+        )
 
     def energy(self, v: Tensor, h: Tensor, x: Tensor) -> Tensor:
         return (v - self.b).square().sum(-1) / 2 - (v @ self.W * h).sum(-1) - h @ self.c
@@ -56,13 +67,18 @@ class GatedRBM(nn.Module):
     def __init__(self, n_visible: int, n_hidden: int, n_factors: int) -> None:
         super().__init__()
         self.Wx, self.Wy, self.Wh = (
-            nn.Parameter(torch.randn(n, n_factors) / (n + n_factors) ** 0.5) for n in (n_visible, n_visible, n_hidden)
+            nn.Parameter(torch.randn(n, n_factors) / (n + n_factors) ** 0.5)
+            for n in (n_visible, n_visible, n_hidden)
         )
-        self.a, self.b, self.c = (nn.Parameter(torch.zeros(n)) for n in (n_visible, n_visible, n_hidden))
+        self.a, self.b, self.c = (
+            nn.Parameter(torch.zeros(n)) for n in (n_visible, n_visible, n_hidden)
+        )
 
     def energy(self, y: Tensor, h: Tensor, x: Tensor) -> Tensor:
         wells = ((y - self.b).square() + (x - self.a).square()).sum(-1) / 2
-        return wells - h @ self.c - ((x @ self.Wx) * (y @ self.Wy) * (h @ self.Wh)).sum(-1)
+        return (
+            wells - h @ self.c - ((x @ self.Wx) * (y @ self.Wy) * (h @ self.Wh)).sum(-1)
+        )
 
     def hidden(self, y: Tensor, x: Tensor) -> Tensor:  # equations 13 and 15
         return torch.sigmoid(((x @ self.Wx) * (y @ self.Wy)) @ self.Wh.T + self.c)
@@ -73,7 +89,9 @@ class GatedRBM(nn.Module):
     def context(self, y: Tensor, h: Tensor) -> Tensor:  # equation 17
         return ((y @ self.Wy) * (h @ self.Wh)) @ self.Wx.T + self.a
 
-    def descent(self, y: Tensor, h: Tensor, x: Tensor) -> dict[str, Tensor]:  # equations 19 to 22
+    def descent(
+        self, y: Tensor, h: Tensor, x: Tensor
+    ) -> dict[str, Tensor]:  # equations 19 to 22
         fx, fy, fh = x @ self.Wx, y @ self.Wy, h @ self.Wh
         weights = {"Wx": x.T @ (fy * fh), "Wy": y.T @ (fx * fh), "Wh": h.T @ (fx * fy)}
         biases = {"a": x.mean(0) - self.a, "b": y.mean(0) - self.b, "c": h.mean(0)}
@@ -81,7 +99,12 @@ class GatedRBM(nn.Module):
 
     def barrier(self) -> Tensor:
         "Equation 23: half the sum of the squares of the negative weights."
-        return torch.stack([w.clamp(max=0).square().sum() for w in (self.Wx, self.Wy, self.Wh)]).sum() / 2
+        return (
+            torch.stack(
+                [w.clamp(max=0).square().sum() for w in (self.Wx, self.Wy, self.Wh)]
+            ).sum()
+            / 2
+        )
 
 # %% ../../nbs/papers/nes.ipynb #cell-18
 RBM = GaussianRBM | GatedRBM
@@ -89,7 +112,7 @@ RBM = GaussianRBM | GatedRBM
 
 @torch.no_grad()
 def contrastive_divergence(rbm: RBM, v: Tensor, x: Tensor, n_steps: int) -> None:
-    "Set each parameter's `grad` to an estimate of the gradient of the negative log-likelihood."
+    "Set each `grad` to an estimate of the negative log-likelihood's gradient."
     p = rbm.hidden(v, x)
     positive = rbm.descent(v, p, x)
     for _ in range(n_steps):
@@ -103,40 +126,73 @@ class NESModule(nn.Module):
     "`kind` is `nes-i`, `nes-b` or `nes-g`. Signals are `(batch, n_channels, n_times)`."
 
     def __init__(
-        self, kind: str, n_channels: int, hop: int, n_features: int, n_hidden: int, n_labels: Sequence[int]
+        self,
+        kind: str,
+        n_channels: int,
+        hop: int,
+        n_features: int,
+        n_hidden: int,
+        n_labels: Sequence[int],
     ) -> None:
         super().__init__()
         self.hop, shape = hop, (n_channels, 2 * hop, n_features)
-        self.F, self.M = (nn.Parameter(torch.randn(shape) / (2 * hop * n_channels) ** 0.5) for _ in range(2))
+        self.F, self.M = (
+            nn.Parameter(torch.randn(shape) / (2 * hop * n_channels) ** 0.5)
+            for _ in range(2)
+        )
         self.offset = nn.Parameter(torch.ones(n_features))
-        self.rbm = GatedRBM(n_features, n_hidden, n_features) if kind == "nes-g" else GaussianRBM(n_features, n_hidden)
+        self.rbm = (
+            GatedRBM(n_features, n_hidden, n_features)
+            if kind == "nes-g"
+            else GaussianRBM(n_features, n_hidden)
+        )
         self.J = nn.Linear(n_hidden, 2 * hop)
         self.heads = nn.ModuleList(nn.Linear(8 * n_hidden, n) for n in n_labels)
 
     def _projected(self, signals: Tensor, matrices: Tensor) -> Tensor:
-        "A frame is two hops. Projecting each hop as a first and as a second half saves copying the overlap."
+        """A frame is two hops.
+
+        Projecting each hop as a first and as a second half saves copying the overlap.
+        """
         hops = signals.unflatten(-1, (-1, self.hop)).transpose(1, 2).flatten(2)
-        first, second = (hops @ torch.cat(matrices.chunk(2, dim=1), dim=-1).flatten(0, 1)).chunk(2, dim=-1)
+        first, second = (
+            hops @ torch.cat(matrices.chunk(2, dim=1), dim=-1).flatten(0, 1)
+        ).chunk(2, dim=-1)
         return torch.add(first[:, :-1], second[:, 1:])
 
     def inputs(self, imagined: Tensor, spoken: Tensor | None) -> tuple[Tensor, Tensor]:
         "The RBM's visible units and its context, each `(batch, n_frames, n_features)`."
         x = self._projected(imagined, self.F)
-        bias = torch.zeros_like(x) if spoken is None else self._projected(spoken, self.M)
-        bias = nn.functional.pad(bias, (0, 0, 0, x.shape[1] - bias.shape[1]))  # frames of silence add nothing
+        bias = (
+            torch.zeros_like(x) if spoken is None else self._projected(spoken, self.M)
+        )
+        bias = nn.functional.pad(
+            bias, (0, 0, 0, x.shape[1] - bias.shape[1])
+        )  # frames of silence add nothing
         x = x + bias
         return bias + self.offset if isinstance(self.rbm, GatedRBM) else x, x
 
     def outputs(self, v: Tensor, x: Tensor) -> tuple[Tensor, list[Tensor]]:
-        "The envelope `(batch, n_times)`, with the overlapping halves of frames averaged, and each task's scores."
+        """The envelope `(batch, n_times)`, and each task's scores.
+
+        The overlapping halves of frames are averaged.
+        """
         h = self.rbm.hidden(v, x)
         early, late = self.J(h).split(self.hop, dim=-1)
-        envelope = torch.cat([early[:, :1], (early[:, 1:] + late[:, :-1]) / 2, late[:, -1:]], dim=1).flatten(1)
+        envelope = torch.cat(
+            [early[:, :1], (early[:, 1:] + late[:, :-1]) / 2, late[:, -1:]], dim=1
+        ).flatten(1)
         pooled = nn.functional.adaptive_avg_pool1d(h.mT, 8).flatten(1)
         return envelope, [head(pooled - 0.5) for head in self.heads]
 
 # %% ../../nbs/papers/nes.ipynb #cell-26
-def algorithm_1(model: "NESI", X: Array, spoken: Array | None, envelope: Array | None, labels: Sequence[Array]) -> Any:
+def algorithm_1(
+    model: "NESI",
+    X: Array,
+    spoken: Array | None,
+    envelope: Array | None,
+    labels: Sequence[Array],
+) -> Any:
     "Train `model.network_`, and return the history."
     network, rbm = model.network_, model.network_.rbm
     decays = [
@@ -144,7 +200,9 @@ def algorithm_1(model: "NESI", X: Array, spoken: Array | None, envelope: Array |
         for name, p in network.named_parameters()
     ]
     supervised = torch.optim.SGD(decays, model.learning_rate, momentum=0.5)
-    unsupervised = torch.optim.SGD(rbm.parameters(), model.learning_rate, momentum=0.5, weight_decay=1e-4)
+    unsupervised = torch.optim.SGD(
+        rbm.parameters(), model.learning_rate, momentum=0.5, weight_decay=1e-4
+    )
     targets = [torch.as_tensor(codes, dtype=torch.long) for codes in labels]
 
     def loss(batch: Tensor) -> Tensor:
@@ -152,17 +210,24 @@ def algorithm_1(model: "NESI", X: Array, spoken: Array | None, envelope: Array |
         imagined, other = model.batch(X, spoken, rows)
         if other is not None:
             other = other * (torch.rand(len(rows), 1, 1) >= model.withhold)
-        v, x = network.inputs(imagined.to(batch.device), None if other is None else other.to(batch.device))
+        v, x = network.inputs(
+            imagined.to(batch.device), None if other is None else other.to(batch.device)
+        )
         contrastive_divergence(rbm, v.flatten(0, 1), x.flatten(0, 1), model.gibbs_steps)
         if isinstance(rbm, GatedRBM):
             (model.barrier * rbm.barrier()).backward()
         nn.utils.clip_grad_norm_(rbm.parameters(), model.cd_limit)
         unsupervised.step()
         recovered, scores = network.outputs(v, x)
-        errors = [nn.functional.cross_entropy(s, t[rows].to(s.device)) for s, t in zip(scores, targets, strict=True)]
+        errors = [
+            nn.functional.cross_entropy(s, t[rows].to(s.device))
+            for s, t in zip(scores, targets, strict=True)
+        ]
         errors = [*errors[:1], *(error / len(errors[1:]) for error in errors[1:])]
         if envelope is not None:
-            errors.append((recovered - tensor(envelope[rows]).to(batch.device)).square().mean())
+            errors.append(
+                (recovered - tensor(envelope[rows]).to(batch.device)).square().mean()
+            )
         return torch.stack(errors).sum()
 
     def ramp(history: dict[str, list[float]]) -> None:
@@ -172,7 +237,15 @@ def algorithm_1(model: "NESI", X: Array, spoken: Array | None, envelope: Array |
     supervised.register_step_pre_hook(lambda *_: _clip(network))
     size = max(round(model.batch_size * network.hop / model.n_times_), 1)
     options = {"after_epoch": ramp, "device": model.device, "label": model.name}
-    return train(network, loss, [torch.arange(len(X))], supervised, epochs=model.epochs, batch_size=size, **options)  # type: ignore[arg-type]
+    return train(
+        network,
+        loss,
+        [torch.arange(len(X))],
+        supervised,
+        epochs=model.epochs,
+        batch_size=size,
+        **options,  # type: ignore[arg-type]
+    )
 
 
 def _clip(network: nn.Module) -> None:
@@ -203,33 +276,68 @@ class NESI(SpeechChannelDecoder):
     quick: ClassVar[dict[str, Any]] = {"epochs": 12}
     precision: ClassVar[type] = np.float32
 
-    def batch(self, X: Array, spoken: Array | None, rows: Array) -> tuple[Tensor, Tensor | None]:
+    def batch(
+        self, X: Array, spoken: Array | None, rows: Array
+    ) -> tuple[Tensor, Tensor | None]:
         "These trials' imagined and spoken EEG, normalised and padded."
 
         def ready(signals: Array, spread: Array, n_times: int) -> Tensor:
             x = signals[rows[:, None], self.rows_] / spread[self.rows_]
-            return tensor(padded(x**2 - 1 if self.power else x, min(n_times, self.n_times_)))
+            return tensor(
+                padded(x**2 - 1 if self.power else x, min(n_times, self.n_times_))
+            )
 
         imagined, hop = ready(X, self.spreads_[0], self.n_times_), self.network_.hop
         if spoken is None:
             return imagined, None
-        return imagined, ready(spoken, self.spreads_[1], hop * (spoken.shape[-1] // hop + 2))
+        return imagined, ready(
+            spoken, self.spreads_[1], hop * (spoken.shape[-1] // hop + 2)
+        )
 
     def fit(
-        self, X: Any, y: Any, spoken: Any = None, envelope: Any = None, tasks: Sequence[Array] | None = None
+        self,
+        X: Any,
+        y: Any,
+        spoken: Any = None,
+        envelope: Any = None,
+        tasks: Sequence[Array] | None = None,
     ) -> Self:
-        "`tasks` replaces the classes with any number of label arrays, counted from 0. Each gets a softmax."
+        "`tasks` replaces the classes with label arrays from 0, each with a softmax."
         X, codes = self._begin(X, y)
         spoken = None if self.name == "nes-i" else self._other_phase(spoken, len(X))
         if envelope is not None and (np.ndim(envelope) != 2 or len(envelope) != len(X)):
-            raise InputError(self.name, f"the envelope has shape {np.shape(envelope)}", "Give one row per trial.")
-        hop, labels = max(round(0.01 * self._rate()), 1), [codes] if tasks is None else tasks
-        self.n_times_ = hop * max(2, *(-(-np.shape(a)[-1] // hop) for a in (X, spoken, envelope) if a is not None))
-        self.spreads_ = [_spread(signals) for signals in (X, spoken) if signals is not None]
+            raise InputError(
+                self.name,
+                f"the envelope has shape {np.shape(envelope)}",
+                "Give one row per trial.",
+            )
+        hop, labels = (
+            max(round(0.01 * self._rate()), 1),
+            [codes] if tasks is None else tasks,
+        )
+        self.n_times_ = hop * max(
+            2,
+            *(
+                -(-np.shape(a)[-1] // hop)
+                for a in (X, spoken, envelope)
+                if a is not None
+            ),
+        )
+        self.spreads_ = [
+            _spread(signals) for signals in (X, spoken) if signals is not None
+        ]
         if envelope is not None:
-            envelope = StandardScaler().fit_transform(padded(np.asarray(envelope, float), self.n_times_).T).T
+            envelope = (
+                StandardScaler()
+                .fit_transform(padded(np.asarray(envelope, float), self.n_times_).T)
+                .T
+            )
         with seeded(self.seed_):
-            sizes = self.n_features, self.n_hidden, [codes.max() + 1 for codes in labels]
+            sizes = (
+                self.n_features,
+                self.n_hidden,
+                [codes.max() + 1 for codes in labels],
+            )
             self.network_ = NESModule(self.name, len(self.rows_), hop, *sizes)
             self.history_ = algorithm_1(self, X, spoken, envelope, labels)
         return self
@@ -237,13 +345,21 @@ class NESI(SpeechChannelDecoder):
     @torch.no_grad()
     def _respond(self, X: Array, spoken: Array | None) -> list[Array]:
         parts = np.array_split(np.arange(len(X)), 1 + len(X) // 16)
-        found = (self.network_.outputs(*self.network_.inputs(*self.batch(X, spoken, rows))) for rows in parts)
-        return [torch.cat(part).numpy() for part in zip(*([e, *scores] for e, scores in found), strict=True)]
+        found = (
+            self.network_.outputs(*self.network_.inputs(*self.batch(X, spoken, rows)))
+            for rows in parts
+        )
+        return [
+            torch.cat(part).numpy()
+            for part in zip(*([e, *scores] for e, scores in found), strict=True)
+        ]
 
     def respond(self, X: Any, spoken: Array | None = None) -> list[Array]:
-        "The recovered envelopes, followed by each task's scores. NES-I ignores `spoken`."
+        "The recovered envelopes, then each task's scores. NES-I ignores `spoken`."
         used = spoken is not None and len(self.spreads_) > 1
-        return self._respond(self._checked(X), self._scaled(np.asarray(spoken)) if used else None)
+        return self._respond(
+            self._checked(X), self._scaled(np.asarray(spoken)) if used else None
+        )
 
     def _scores(self, X: Array) -> Array:
         return self._respond(X, None)[1]
@@ -265,37 +381,68 @@ class NESG(NESI):
 
 # %% ../../nbs/papers/nes.ipynb #cell-33
 def paper_split(trials: Trials, seed: int) -> list[Fold]:
-    "The official split, or else the share of each subject's classes that 550 trials are of KARA ONE's 1,913."
+    "The official split, or else KARA ONE's share, 550 of 1,913, of each class."
     if has_official_split(trials):
         return official(trials, seed)
-    return holdout(replace(trials, y=trials.meta["subject"] + ", " + trials.y), seed, test=550 / 1913)
+    return holdout(
+        replace(trials, y=trials.meta["subject"] + ", " + trials.y),
+        seed,
+        test=550 / 1913,
+    )
 
 
 PAPER_PROTOCOL = Protocol("paper", paper_split, pooled=True)
 
 
-def nes_job(model: NESI, tasks: Tasks, variant: str, train: Trials, test: Trials) -> list[Answer]:
-    "One network for all the tasks or, given none, for the envelope alone. It reads the spoken EEG if it is revealed."
+def nes_job(
+    model: NESI, tasks: Tasks, variant: str, train: Trials, test: Trials
+) -> list[Answer]:
+    """One network for all the tasks or, given none, for the envelope alone.
+
+    It reads the spoken EEG if that is revealed.
+    """
     asked, spoken = task_codes(train.y, tasks), test.phases.get("spoken")
-    X, tested = (train.phases["spoken"], spoken) if variant == "spoken only" else (train.X, test.X)
+    X, tested = (
+        (train.phases["spoken"], spoken)
+        if variant == "spoken only"
+        else (train.X, test.X)
+    )
     model = clone(model).set_params(sfreq=train.sfreq)
-    model.fit(X, train.y, train.phases.get("spoken"), train.envelope, [codes for _, codes in asked.values()])
+    model.fit(
+        X,
+        train.y,
+        train.phases.get("spoken"),
+        train.envelope,
+        [codes for _, codes in asked.values()],
+    )
     reads = spoken is not None and model.name != "nes-i"
     answers, flags = [], ["decodes-another-phase"] * (reads or variant == "spoken only")
-    for name, given, warnings in [(variant, spoken, flags), *[("spoken withheld", None, [])] * (reads and bool(tasks))]:
+    for name, given, warnings in [
+        (variant, spoken, flags),
+        *[("spoken withheld", None, [])] * (reads and bool(tasks)),
+    ]:
         envelope, *scores = model.respond(tested, given)
         for (task, (labels, _)), score in zip(asked.items(), scores, strict=True):
-            answers.append(answer(model.name, labels[score.argmax(axis=1)], name, task, warnings))
-    kept = {"loss": np.array(model.history_["loss"])} if tasks else {"envelope": envelope}
+            answers.append(
+                answer(model.name, labels[score.argmax(axis=1)], name, task, warnings)
+            )
+    kept = (
+        {"loss": np.array(model.history_["loss"])} if tasks else {"envelope": envelope}
+    )
     return [*answers, answer(model.name, None, variant, **kept)]  # type: ignore[arg-type]
 
 
 def svm_job(tasks: Tasks, train: Trials, test: Trials) -> list[Answer]:
-    "The paper's baselines: a linear SVM for many classes, and one with a Gaussian kernel for two."
+    "The paper's baselines: a linear SVM for many classes, a Gaussian one for two."
     features, tested = (
-        window_features(t.X - t.X.mean(axis=-1, keepdims=True)).reshape(len(t), -1) for t in (train, test)
+        window_features(t.X - t.X.mean(axis=-1, keepdims=True)).reshape(len(t), -1)
+        for t in (train, test)
     )
-    both, answers, n = StandardScaler().fit(features).transform(np.vstack([features, tested])), [], len(train)
+    both, answers, n = (
+        StandardScaler().fit(features).transform(np.vstack([features, tested])),
+        [],
+        len(train),
+    )
     kernel = cache(partial(svm_kernel, both, both[:n]))
     for task, (labels, codes) in task_codes(train.y, tasks).items():
         matrix = kernel("linear" if len(labels) > 2 else "rbf")
@@ -308,6 +455,11 @@ def envelope_baselines(variant: str, train: Trials, test: Trials) -> list[Answer
     "The training trials' mean envelope, and the ridge backward model."
     known = np.asarray(train.envelope)
     known = padded(known, max(known.shape[-1], train.X.shape[-1]))
-    ridge = BackwardModel(train.sfreq).fit(train.X, known).predict(test.X, known.shape[-1])
+    ridge = (
+        BackwardModel(train.sfreq).fit(train.X, known).predict(test.X, known.shape[-1])
+    )
     mean = np.tile(known.mean(axis=0), (len(test), 1))
-    return [answer("mean envelope", None, variant, envelope=mean), answer("ridge", None, variant, envelope=ridge)]
+    return [
+        answer("mean envelope", None, variant, envelope=mean),
+        answer("ridge", None, variant, envelope=ridge),
+    ]

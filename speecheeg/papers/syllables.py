@@ -28,16 +28,27 @@ def reject_noisy(trials: Trials, factor: float = 3.0) -> Trials:
     "The trials that are not noisy, with a note of how many were."
     worst = np.ptp(trials.X, axis=-1).max(axis=-1)
     noisy = worst > (factor * np.median(worst) or np.inf)
-    return trials[~noisy].noting(f"{trials.subjects[0]}: rejected {noisy.sum()} of {len(trials)} trials as noisy.")
+    counts = f"{noisy.sum()} of {len(trials)}"
+    note = f"{trials.subjects[0]}: rejected {counts} trials as noisy."
+    return trials[~noisy].noting(note)
 
 # %% ../../nbs/papers/syllables.ipynb #cell-13
 def segment_means(X: Array, n_segments: int = 8) -> Array:
     "`(n_trials, n_channels, n_segments)`."
-    return np.stack([part.mean(axis=-1) for part in np.array_split(X, min(n_segments, X.shape[-1]), axis=-1)], axis=-1)
+    return np.stack(
+        [
+            part.mean(axis=-1)
+            for part in np.array_split(X, min(n_segments, X.shape[-1]), axis=-1)
+        ],
+        axis=-1,
+    )
 
 
 def wavelet_images(X: Array, wavelet: str = "db4") -> list[Array]:
-    "The approximation, horizontal and vertical images of each trial. Across channels, a matrix product is faster."
+    """The approximation, horizontal and vertical images of each trial.
+
+    Across channels, a matrix product is faster.
+    """
     smooth, rough = pywt.dwt(X, wavelet, mode="periodization")
     low, high = pywt.dwt(np.eye(X.shape[1]), wavelet, mode="periodization", axis=0)
     return [low @ smooth, high @ smooth, low @ rough]
@@ -51,16 +62,29 @@ class SyllableDecoder(Decoder):
     keeps_mean: ClassVar[bool] = True
 
     def _learn_features(self, X: Array) -> Array:
-        wavelet = choose(self.features, ["means", "wavelet"], "kind of features") == "wavelet"
-        rows = [image.reshape(-1, image.shape[-1]) for image in wavelet_images(X)] if wavelet else []
-        self.pcas_ = [PCA(min(4, *x.shape), svd_solver="covariance_eigh").fit(x) for x in rows]
+        wavelet = (
+            choose(self.features, ["means", "wavelet"], "kind of features") == "wavelet"
+        )
+        rows = (
+            [image.reshape(-1, image.shape[-1]) for image in wavelet_images(X)]
+            if wavelet
+            else []
+        )
+        self.pcas_ = [
+            PCA(min(4, *x.shape), svd_solver="covariance_eigh").fit(x) for x in rows
+        ]
         return self._features(X)
 
     def _features(self, X: Array) -> Array:
         if not self.pcas_:
             return segment_means(X).reshape(len(X), -1)
         pairs = zip(self.pcas_, wavelet_images(X), strict=True)
-        return np.hstack([pca.transform(x.reshape(-1, x.shape[-1])).reshape(len(X), -1) for pca, x in pairs])
+        return np.hstack(
+            [
+                pca.transform(x.reshape(-1, x.shape[-1])).reshape(len(X), -1)
+                for pca, x in pairs
+            ]
+        )
 
 # %% ../../nbs/papers/syllables.ipynb #cell-17
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -71,7 +95,9 @@ class Centroid(SyllableDecoder):
 
     def _fit(self, X: Array, codes: Array) -> None:
         features = self._learn_features(X)
-        self.means_ = np.array([features[codes == code].mean(axis=0) for code in range(len(self.classes_))])
+        self.means_ = np.array(
+            [features[codes == code].mean(axis=0) for code in range(len(self.classes_))]
+        )
 
     def _scores(self, X: Array) -> Array:
         return np.asarray(-cdist(self._features(X), self.means_, "sqeuclidean") / 2)
@@ -86,23 +112,39 @@ class NaiveBayes(SyllableDecoder):
     name: ClassVar[str] = "naive-bayes"
 
     def _counts(self, features: Array) -> Array:
-        tokens = np.eye(self.n_levels)[(features > self.edges_[:, None] + 1e-9).sum(axis=0)]
-        return np.asarray(tokens.reshape(len(features), -1) if self.positional else tokens.sum(axis=1))
+        tokens = np.eye(self.n_levels)[
+            (features > self.edges_[:, None] + 1e-9).sum(axis=0)
+        ]
+        return np.asarray(
+            tokens.reshape(len(features), -1) if self.positional else tokens.sum(axis=1)
+        )
 
     def _fit(self, X: Array, codes: Array) -> None:
-        features, shares = self._learn_features(X), np.arange(1, self.n_levels) / self.n_levels
-        self.edges_ = np.quantile(features if self.positional else features.reshape(-1, 1), shares, axis=0)
+        features, shares = (
+            self._learn_features(X),
+            np.arange(1, self.n_levels) / self.n_levels,
+        )
+        self.edges_ = np.quantile(
+            features if self.positional else features.reshape(-1, 1), shares, axis=0
+        )
         self.bayes_ = MultinomialNB(alpha=1).fit(self._counts(features), codes)
 
     def _scores(self, X: Array) -> Array:
-        return np.asarray(self.bayes_.predict_log_proba(self._counts(self._features(X))))
+        return np.asarray(
+            self.bayes_.predict_log_proba(self._counts(self._features(X)))
+        )
 
 # %% ../../nbs/papers/syllables.ipynb #cell-21
 Objective = Callable[[Array], tuple[float, Array]]
 
 
-def scaled_conjugate_gradient(objective: Objective, w: Array, iterations: int) -> tuple[Array, list[float]]:
-    "Minimise a function that returns its value and gradient. Return the point, and the value after each iteration."
+def scaled_conjugate_gradient(
+    objective: Objective, w: Array, iterations: int
+) -> tuple[Array, list[float]]:
+    """Minimise a function that returns its value and gradient.
+
+    Return the point, and the value after each iteration.
+    """
     (value, gradient), scale, curvature, history = objective(w), 1e-6, None, []
     p = -gradient
     for k in range(1, iterations + 1):
@@ -117,11 +159,23 @@ def scaled_conjugate_gradient(objective: Objective, w: Array, iterations: int) -
         delta = curvature + scale * length
         new_value, new_gradient = objective(candidate := w + slope / delta * p)
         if not np.isfinite(new_value):
-            raise TrainingError(f"scaled conjugate gradient: the loss is not finite in iteration {k}.")
+            raise TrainingError(
+                f"scaled conjugate gradient: the loss is not finite in iteration {k}."
+            )
         agreement = 2 * delta * (value - new_value) / slope**2
         if agreement >= 0:
-            beta = 0 if k % len(w) == 0 else new_gradient @ (new_gradient - gradient) / slope
-            w, value, gradient, p, curvature = candidate, new_value, new_gradient, beta * p - new_gradient, None
+            beta = (
+                0
+                if k % len(w) == 0
+                else new_gradient @ (new_gradient - gradient) / slope
+            )
+            w, value, gradient, p, curvature = (
+                candidate,
+                new_value,
+                new_gradient,
+                beta * p - new_gradient,
+                None,
+            )
         if agreement >= 0.75:
             scale /= 4
         elif agreement < 0.25:
@@ -141,14 +195,18 @@ def _propagate(first: Array, second: Array, features: Array) -> tuple[Array, Arr
     return hidden, log_softmax(hidden @ second[:-1] + second[-1], axis=1)
 
 
-def cross_entropy(w: Array, features: Array, targets: Array, n_hidden: int) -> tuple[float, Array]:
+def cross_entropy(
+    w: Array, features: Array, targets: Array, n_hidden: int
+) -> tuple[float, Array]:
     "The network's loss and its gradient, for one-hot `targets`."
     first, second = _layers(w, n_hidden, targets.shape[1])
     hidden, log_p = _propagate(first, second, features)
     error = (np.exp(log_p) - targets) / len(targets)
     back = error @ second[:-1].T * hidden * (1 - hidden)
     parts = [hidden.T @ error, error.sum(axis=0), features.T @ back, back.sum(axis=0)]
-    return float(-(targets * log_p).sum() / len(targets)), np.concatenate([part.ravel() for part in parts])
+    return float(-(targets * log_p).sum() / len(targets)), np.concatenate(
+        [part.ravel() for part in parts]
+    )
 
 
 def network_split(trials: Trials, seed: int) -> list[Fold]:
@@ -171,19 +229,36 @@ class MLP(SyllableDecoder):
 
     def _fit(self, X: Array, codes: Array) -> None:
         if self.iterations < 1 or self.n_hidden < 1:
-            raise InputError(self.name, "has no iterations or no hidden units", "Make both at least 1.")
+            raise InputError(
+                self.name,
+                "has no iterations or no hidden units",
+                "Make both at least 1.",
+            )
         self.scaler_ = StandardScaler()
-        features, targets = self.scaler_.fit_transform(self._learn_features(X)), np.eye(len(self.classes_))[codes]
-        size = (features.shape[1] + 1) * self.n_hidden + (self.n_hidden + 1) * targets.shape[1]
-        start = np.random.default_rng(self.seed_).normal(0, features.shape[1] ** -0.5, size)
-        self.weights_, _ = scaled_conjugate_gradient(
-            lambda w: cross_entropy(w, features, targets, self.n_hidden), start, self.iterations
+        features, targets = (
+            self.scaler_.fit_transform(self._learn_features(X)),
+            np.eye(len(self.classes_))[codes],
         )
-        self.training_ = np.array([np.sum(self._scores(X).argmax(axis=1) == codes), len(X)])
+        size = (features.shape[1] + 1) * self.n_hidden + (
+            self.n_hidden + 1
+        ) * targets.shape[1]
+        start = np.random.default_rng(self.seed_).normal(
+            0, features.shape[1] ** -0.5, size
+        )
+        self.weights_, _ = scaled_conjugate_gradient(
+            lambda w: cross_entropy(w, features, targets, self.n_hidden),
+            start,
+            self.iterations,
+        )
+        self.training_ = np.array(
+            [np.sum(self._scores(X).argmax(axis=1) == codes), len(X)]
+        )
 
     def _scores(self, X: Array) -> Array:
         layers = _layers(self.weights_, self.n_hidden, len(self.classes_))
         return _propagate(*layers, self.scaler_.transform(self._features(X)))[1]
 
     def details(self) -> dict[str, Any]:
-        return {"training": self.training_}  # how many training trials it gets right, and of how many
+        return {
+            "training": self.training_
+        }  # how many training trials it gets right, and of how many

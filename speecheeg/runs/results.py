@@ -21,10 +21,15 @@ from ..evaluation.records import read_record
 from ..evaluation.scores import SCORE_COLUMNS
 from ..evaluation.tables import read_table, write_table
 
-# %% ../../nbs/runs/results.ipynb #cell-6
+# %% ../../nbs/runs/results.ipynb #cell-5
+_LONGEST_NAME = 80
+
+
 def safe_name(text: str) -> str:
     "Text as one harmless part of a path."
-    return re.sub(r"[^\w.+-]+", "_", text).strip("._")[:80] or "data"
+    # Keep letters, digits and . + - only.
+    name = re.sub(r"[^\w.+-]+", "_", text).strip("._")
+    return name[:_LONGEST_NAME] or "data"
 
 
 def run_folder(out: Path, paper: str, dataset: str, seed: int) -> Path:
@@ -35,71 +40,100 @@ def run_folder(out: Path, paper: str, dataset: str, seed: int) -> Path:
 @contextmanager
 def locked(out: Path, name: str) -> Iterator[None]:
     "Wait until no other process holds this name in `out`, and hold it."
+    locks = out / ".locks"
     try:
-        (out / ".locks").mkdir(parents=True, exist_ok=True)
+        locks.mkdir(parents=True, exist_ok=True)
     except (NotADirectoryError, FileExistsError, PermissionError) as error:
-        raise InputError(out, f"cannot be used as a folder ({error.strerror})", "Choose another with --out.") from None
-    with FileLock(out / ".locks" / safe_name(name)):
+        cause = f"cannot be used as a folder ({error.strerror})"
+        raise InputError(out, cause, "Choose another with --out.") from None
+    with FileLock(locks / safe_name(name)):
         yield
+
+# %% ../../nbs/runs/results.ipynb #cell-10
+def _keep_as_earlier(out: Path, folder: Path) -> Path:
+    "Move a run to the first free number under `earlier/`, and return that place."
+    earlier = out / "earlier" / folder.relative_to(out)
+    earlier.mkdir(parents=True, exist_ok=True)
+    number = 1
+    while (earlier / str(number)).exists():
+        number += 1
+    place = earlier / str(number)
+    shutil.move(folder, place)
+    return place
 
 
 def make_room(out: Path, folder: Path) -> Path | None:
-    "Clear a run's folder for a new run. A finished run is moved to `earlier/`, and its new place returned."
+    "Clear a run's folder. If a finished run was there, return where it went."
+    new_place = None
     if read_record(folder).get("status") == "complete":
-        earlier = out / "earlier" / folder.relative_to(out)
-        place = next(p for n in range(1, 10**6) if not (p := earlier / str(n)).exists())
-        earlier.mkdir(parents=True, exist_ok=True)
-        shutil.move(folder, place)
-        folder.mkdir()
-        return place
+        new_place = _keep_as_earlier(out, folder)
     folder.mkdir(parents=True, exist_ok=True)
-    for file in [folder / "run.json", *folder.glob(".*.tmp*")]:
-        file.unlink(missing_ok=True)
-    return None
+    for leftover in [folder / "run.json", *folder.glob(".*.tmp*")]:
+        leftover.unlink(missing_ok=True)
+    return new_place
 
-# %% ../../nbs/runs/results.ipynb #cell-10
+# %% ../../nbs/runs/results.ipynb #cell-12
 @dataclass
 class Run:
     "A run that has ended, well or badly."
 
     folder: Path
-    record: Mapping[str, Any]
+    record: Mapping[str, Any]  # its `run.json`
 
     @property
     def complete(self) -> bool:
+        "Whether it ran to its end."
         return bool(self.record["status"] == "complete")
+
+    @property
+    def has_scores(self) -> bool:
+        "Whether it left scores and predictions, which an audit does not."
+        return self.complete and self.record["paper"] != AUDIT
 
 
 def find_runs(out: Path) -> list[Run]:
     "Every run in a results folder."
-    return [Run(folder, record) for folder in sorted(out.glob("*/*/seed-*")) if (record := read_record(folder))]
+    runs = []
+    for folder in sorted(out.glob("*/*/seed-*")):
+        record = read_record(folder)
+        if record:
+            runs.append(Run(folder, record))
+    return runs
 
 
 def gather(runs: list[Run], file: str = "scores.csv") -> pd.DataFrame:
     "One table of several runs' scores or predictions."
-    tables = [read_table(run.folder / file) for run in runs if run.complete and run.record["paper"] != AUDIT]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=SCORE_COLUMNS)
+    tables = [read_table(run.folder / file) for run in runs if run.has_scores]
+    if not tables:
+        return pd.DataFrame(columns=SCORE_COLUMNS)
+    return pd.concat(tables, ignore_index=True)
 
-
+# %% ../../nbs/runs/results.ipynb #cell-14
 def check_ours(out: Path) -> None:
     "Refuse a folder in which someone else's tables would be overwritten."
     for path in (out / "scores.csv", out / "predictions.csv"):
-        if path.is_file():
-            with path.open("rb") as file:
-                if not file.readline().startswith(b"paper,dataset,source,"):
-                    raise InputError(
-                        path,
-                        "was not written by speecheeg, and would be overwritten",
-                        "Choose another folder with --out.",
-                    )
+        if not path.is_file():
+            continue
+        with path.open("rb") as file:
+            header = file.readline()
+        if not header.startswith(b"paper,dataset,source,"):
+            cause = "was not written by speecheeg, and would be overwritten"
+            raise InputError(path, cause, "Choose another folder with --out.")
 
 
 def collect(out: Path) -> pd.DataFrame:
-    "Rewrite the folder's combined `scores.csv`, and the `predictions.csv` of its evaluations. Return the scores."
+    "Rewrite the folder's combined tables, and return the scores."
     with locked(out, "tables"):
         check_ours(out)
         runs = find_runs(out)
-        write_table(out / "scores.csv", scores := gather(runs))
-        if evaluations := [run for run in runs if run.folder.parts[-3] == "evaluate"]:
-            write_table(out / "predictions.csv", gather(evaluations, "predictions.csv"))
+        scores = gather(runs)
+        write_table(out / "scores.csv", scores)
+
+        # The papers' predictions are many, and stay in their runs' folders.
+        evaluations = [
+            run for run in runs if run.folder.is_relative_to(out / "evaluate")
+        ]
+        if evaluations:
+            predictions = gather(evaluations, "predictions.csv")
+            write_table(out / "predictions.csv", predictions)
     return scores

@@ -25,21 +25,41 @@ website:
           - nbs/guide/audit.ipynb
           - nbs/guide/decoders.ipynb
           - nbs/guide/sweeps.ipynb
-          - nbs/guide/adding_a_paper.ipynb
           - nbs/guide/formats.ipynb
+          - nbs/guide/layout.ipynb
+          - nbs/guide/adding_a_paper.ipynb
           - pages/reference.md
-      - section: Data
+      - section: Foundations
+        contents:
+          - nbs/api.ipynb
+          - nbs/loading.ipynb
+          - nbs/errors.ipynb
+          - nbs/storage.ipynb
+          - nbs/moves.ipynb
+      - section: Trials
         contents: "nbs/data/*.ipynb"
-      - section: Signal
+      - section: Signal processing
         contents: "nbs/signal/*.ipynb"
+      - section: Reading files
+        contents: "nbs/io/*.ipynb"
+      - section: Public datasets
+        contents: "nbs/datasets/*.ipynb"
+      - section: Simulation
+        contents: "nbs/simulation/*.ipynb"
       - section: Models
         contents: "nbs/models/*.ipynb"
       - section: Evaluation
         contents: "nbs/evaluation/*.ipynb"
-      - section: Running
+      - section: Audit
+        contents: "nbs/audit/*.ipynb"
+      - section: Ledger
+        contents: "nbs/ledger/*.ipynb"
+      - section: Runs
         contents: "nbs/runs/*.ipynb"
-      - section: Foundations
-        contents: [nbs/api.ipynb, nbs/errors.ipynb, nbs/storage.ipynb]
+      - section: Site
+        contents: "nbs/site/*.ipynb"
+      - section: Command line
+        contents: "nbs/cli/*.ipynb"
 format:
   html:
     toc: true

@@ -24,7 +24,7 @@ FORMAT_1 = Path(__file__).parents[1] / "stored" / "decoders-1"
 
 
 def outline(model):
-    """Each of our classes in a decoder, with each attribute, layer and weight's name."""
+    """Each of our classes in a decoder, with the names of all that it holds."""
     found = set()
     modules = storable_classes()
 

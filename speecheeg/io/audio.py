@@ -14,21 +14,35 @@ from scipy.ndimage import uniform_filter1d
 from ..errors import InputError, reading
 from ..storage import Array
 
-# %% ../../nbs/io/audio.ipynb #cell-4
+# %% ../../nbs/io/audio.ipynb #cell-5
 def read_wav(path: str | Path) -> tuple[Array, int]:
     "A sound as one channel in units of full scale, and its rate."
     with reading(path), warnings.catch_warnings(record=True, action="always") as caught:
         rate, sound = wavfile.read(path)
-    if not len(sound) or any("prematurely" in str(warning.message) for warning in caught or []):
+    ends_early = any("prematurely" in str(warning.message) for warning in caught or [])
+    if len(sound) == 0 or ends_early:
         raise InputError(path, "is empty or truncated", "Unpack or download it again.")
-    full_scale = 2.0 ** (8 * sound.itemsize - 1) if sound.dtype.kind in "iu" else 1.0
-    mono = sound.reshape(len(sound), -1).mean(axis=1) / full_scale
+
+    full_scale = 1.0
+    if np.issubdtype(sound.dtype, np.integer):
+        n_bits = 8 * sound.itemsize
+        full_scale = 2.0 ** (n_bits - 1)
+    channels = sound.reshape(len(sound), -1)  # (n_samples, n_channels)
+    mono = channels.mean(axis=1) / full_scale
     return mono - mono.mean(), rate
+
+# %% ../../nbs/io/audio.ipynb #cell-9
+_POWER_WINDOW = 0.02  # seconds
 
 
 def read_envelope(path: Path, sfreq: float, n_times: int) -> tuple[Array, bool]:
-    "A sound's envelope, padded with zeros to `n_times`, and whether the sound was longer than that."
+    "A sound's envelope, padded with zeros to `n_times`, and whether it was cut short."
     sound, rate = read_wav(path)
-    rms = np.sqrt(uniform_filter1d(sound**2, max(round(0.02 * rate), 1)).clip(0))
-    envelope = np.interp(np.arange(n_times) / sfreq, np.arange(len(sound)) / rate, rms, right=0)
-    return envelope.astype(np.float32), len(sound) / rate > n_times / sfreq
+    window = max(round(_POWER_WINDOW * rate), 1)
+    power = uniform_filter1d(sound**2, window).clip(0)  # rounding can go below zero
+
+    sound_times = np.arange(len(sound)) / rate
+    eeg_times = np.arange(n_times) / sfreq
+    envelope = np.interp(eeg_times, sound_times, np.sqrt(power), right=0)
+    is_cut = len(sound) / rate > n_times / sfreq
+    return envelope.astype(np.float32), is_cut

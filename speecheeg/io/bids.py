@@ -18,21 +18,39 @@ from ..data.trials import Trials
 from ..errors import InputError, reading
 from .continuous import embedded_events, open_raw
 from .folders import subject_of
-from .recordings import combine, continuous_recording
+from .recordings import Recording, combine, continuous_recording
 from .selection import Selection
 
-# %% ../../nbs/io/bids.ipynb #cell-3
+# %% ../../nbs/io/bids.ipynb #cell-5
+_DESCRIPTION = "dataset_description.json"
+# The name of an EEG file, in one of the four formats that BIDS allows.
+_EEG_FILE = re.compile(r"sub-.*_eeg\.(edf|bdf|vhdr|set)")
+
+
+def _root_of(path: Path) -> Path | None:
+    "The root of the dataset in which this is a subject's file, if there is one."
+    path = path.absolute()
+    for root in path.parents[2:4]:  # without a session's folder, then with one
+        if (root / _DESCRIPTION).exists():
+            top_folder = path.relative_to(root).parts[0]
+            return root if top_folder.startswith("sub-") else None
+    return None
+
+
 def find_bids(files: list[Path]) -> dict[Path, Path]:
     "Each raw EEG file of a BIDS dataset, and the dataset's root."
     found = {}
-    for path in (f for f in files if re.fullmatch(r"sub-.*_eeg\.(edf|bdf|vhdr|set)", f.name)):
-        root = next((up for up in path.absolute().parents[2:4] if (up / "dataset_description.json").exists()), None)
-        if root and path.absolute().relative_to(root).parts[0].startswith("sub-"):
+    for path in files:
+        root = _root_of(path) if _EEG_FILE.fullmatch(path.name) else None
+        if root is not None:
             found[path] = root
-    return {path: root for path, root in found.items() if not set(root.parents) & set(found.values())}
+    roots = set(found.values())
+    outermost = {root for root in roots if roots.isdisjoint(root.parents)}
+    return {path: root for path, root in found.items() if root in outermost}
 
-
+# %% ../../nbs/io/bids.ipynb #cell-8
 def _open(path: Path, root: Path) -> mne.io.BaseRaw:
+    "A recording, with the events and channel types of its sidecar files."
     import mne_bids
 
     open_raw(path)  # MNE-BIDS would let a truncated file pass
@@ -40,31 +58,64 @@ def _open(path: Path, root: Path) -> mne.io.BaseRaw:
         reading(path, "Check the dataset with the BIDS validator."),
         warnings.catch_warnings(record=True, action="always") as caught,
     ):
-        place = mne_bids.get_bids_path_from_fname(path.absolute(), check=False).update(root=root)
-        raw = mne_bids.read_raw_bids(place, verbose="warning")
-    if any("Omitted" in str(warning.message) for warning in caught or []):
-        raise InputError(path, "its events.tsv has events outside the recording", "Correct or remove those rows.")
+        place = mne_bids.get_bids_path_from_fname(path.absolute(), check=False)
+        raw = mne_bids.read_raw_bids(place.update(root=root), verbose="warning")
+    if any(str(warning.message).startswith("Omitted") for warning in caught or []):
+        cause = "its events.tsv has events outside the recording"
+        raise InputError(path, cause, "Correct or remove those rows.")
     return raw
 
-# %% ../../nbs/io/bids.ipynb #cell-5
+
+def _survey(path: Path, root: Path) -> Recording:
+    "Who and what is in one recording of the dataset at `root`."
+    opener = partial(_open, path, root)
+    subject = subject_of(path.absolute(), root)
+    events = embedded_events(opener(), path)
+    return continuous_recording(opener, events, path, label=path.name, subject=subject)
+
+
+def _task_of(path: Path) -> str:
+    "The task in a name like `sub-01_task-words_eeg.edf`, or nothing."
+    found = re.search(r"_task-([^_]+)", path.name)
+    return found[1] if found else ""
+
+# %% ../../nbs/io/bids.ipynb #cell-10
+_TRACK3_ADDRESS = "osf.io/pq7vb"  # the original, which the copy's description cites
+_TRACK3_PARTS = {"0": "train", "1": "validation", "2": "test"}
+
+
+def _is_track3(root: Path, tasks: list[str]) -> bool:
+    "Whether these tasks of this dataset are the copy of Track 3."
+    description = (root / _DESCRIPTION).read_text(encoding="utf-8", errors="replace")
+    return _TRACK3_ADDRESS in description and tasks == ["imaginedSpeech"]
+
+
 def _as_track3(trials: Trials) -> Trials:
-    run = trials.meta["recording"].str.extract(r"run-0*(\d)")[0]
-    meta = trials.meta.drop(columns="order").assign(split=run.map({"0": "train", "1": "validation", "2": "test"}))
+    "The copy's trials with the official split, and without a claim to be in order."
+    # The digit of "run-1" or "run-01".
+    run = trials.meta["recording"].str.extract(r"run-0*(\d)", expand=False)
+    meta = trials.meta.drop(columns="order").assign(split=run.map(_TRACK3_PARTS))
     return replace(trials, meta=meta, warnings=(*trials.warnings, "cue-repetitions"))
 
-
+# %% ../../nbs/io/bids.ipynb #cell-13
 def open_bids(found: dict[Path, Path], where: Path, selection: Selection) -> Dataset:
     "The recordings that `find_bids` found."
-    if len(roots := sorted(set(found.values()))) > 1:
-        raise InputError(where, f"holds {len(roots)} BIDS datasets", f"Point at one, such as {roots[0]}.")
-    task_of = {path: named[1] if (named := re.search(r"_task-([^_]+)", path.name)) else "" for path in found}
-    tasks = sorted(set(task_of.values()))
-    tasks = match_names([selection.task] if selection.task else tasks, tasks, where, "task")
-    recordings = []
-    for path in (p for p in found if task_of[p] in tasks):
-        opener, subject = partial(_open, path, roots[0]), subject_of(path.absolute(), roots[0])
-        recordings.append(continuous_recording(opener, embedded_events(opener(), path), path, path.name, subject))
-    notes = [f"The tasks {', '.join(tasks)} are pooled. Choose one with --task."] * (len(tasks) > 1)
+    roots = sorted(set(found.values()))
+    if len(roots) > 1:
+        cause = f"holds {len(roots)} BIDS datasets"
+        raise InputError(where, cause, f"Point at one, such as {roots[0]}.")
+
+    tasks = sorted({_task_of(path) for path in found})
+    if selection.task:
+        tasks = match_names([selection.task], tasks, where, "task")
+    notes = []
+    if len(tasks) > 1:
+        pooled = ", ".join(tasks)
+        notes.append(f"The tasks {pooled} are pooled. Choose one with --task.")
+
+    paths = [path for path in found if _task_of(path) in tasks]
+    recordings = [_survey(path, found[path]) for path in paths]
     dataset = replace(combine(recordings, where, selection, notes), layout="bids")
-    description = (roots[0] / "dataset_description.json").read_text(encoding="utf-8", errors="replace")
-    return dataset.map(_as_track3) if "osf.io/pq7vb" in description and tasks == ["imaginedSpeech"] else dataset
+    if _is_track3(roots[0], tasks):
+        return dataset.map(_as_track3)
+    return dataset

@@ -6,6 +6,7 @@ __all__ = ['LABEL_COLUMNS', 'plain_name', 'find_column', 'check_labels', 'read_e
 # %% ../../nbs/io/events.ipynb #cell-2
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,96 +14,200 @@ import pandas as pd
 
 from ..data.trials import UNLABELLED
 from ..errors import InputError
-from .epochs import checked_meta
+from .meta import checked_meta
 from .text import UNREADABLE, Row, Table, numbers, open_table
 from ..storage import Array
 
-# %% ../../nbs/io/events.ipynb #cell-4
+# %% ../../nbs/io/events.ipynb #cell-5
+# An optional unit after a name: "onset", "onset ms", "onset in seconds".
 _UNIT = r"( (in )?(s|secs?|seconds|ms|msec|milliseconds|samples?))?"
-_ONSET = [f"{name}{_UNIT}" for name in ("onset", "onset time", "start time", "start", "time")] + ["samples?"]
-LABEL_COLUMNS = ["labels?", "trial ?type", "class", "condition", "word", "prompt", "event", "description", "marker"]
+_ONSET_NAMES = ("onset", "onset time", "start time", "start", "time")
+_ONSET = [name + _UNIT for name in _ONSET_NAMES] + ["samples?"]
+_DURATION = ["duration" + _UNIT]
+LABEL_COLUMNS = [
+    "labels?",
+    "trial ?type",
+    "class",
+    "condition",
+    "word",
+    "prompt",
+    "event",
+    "description",
+    "marker",
+]
 _LABEL = [*LABEL_COLUMNS, "value"]
+_OPTIONAL = {"recording": ["recording", "file ?(name)?"], "split": ["split"]}
 
 
 def plain_name(cell: str) -> str:
     "A column's name in lower case, with spaces for its punctuation."
-    return " ".join(re.findall(r"[^\W_]+", cell.lower()))
+    words = re.findall(r"[^\W_]+", cell.lower())  # runs of letters and digits
+    return " ".join(words)
 
 
 def find_column(header: Sequence[str], patterns: Sequence[str]) -> int | None:
     "The position of the column that matches the earliest pattern."
     names = [plain_name(cell) for cell in header]
-    return next((i for pattern in patterns for i, name in enumerate(names) if re.fullmatch(pattern, name)), None)
+    for pattern in patterns:
+        for column, name in enumerate(names):
+            if re.fullmatch(pattern, name):
+                return column
+    return None
+
+# %% ../../nbs/io/events.ipynb #cell-8
+def _names_onsets(cells: list[str]) -> bool:
+    "Whether one of these cells names a column of onsets."
+    return find_column(cells, _ONSET) is not None
 
 
-def _is_header(cells: list[str]) -> bool:
-    return find_column(cells, _ONSET) is not None and find_column(cells, _LABEL) is not None
+def _names_onsets_and_labels(cells: list[str]) -> bool:
+    "Whether these cells name a column of onsets and a column of labels."
+    return _names_onsets(cells) and find_column(cells, _LABEL) is not None
+
+
+def _open_events(path: Path, unlabelled: bool) -> Table:
+    "The table in a file, with a column of onsets and a column of labels."
+    table = open_table(path, _names_onsets_and_labels)
+    if table is not None:
+        return table
+    if unlabelled:
+        table = open_table(path, _names_onsets)
+        if table is not None:
+            rows = ((line, [*cells, UNLABELLED]) for line, cells in table.rows)
+            return replace(table, header=[*table.header, "label"], rows=rows)
+    cause = "has no header with a column of onsets and a column of labels"
+    remedy = "Name them 'onset' (in seconds) and 'label', in a CSV, TSV or xlsx file."
+    raise InputError(path, cause, remedy)
+
+
+def _only_column(table: Table, patterns: Sequence[str]) -> int:
+    "The position of a column that the table is known to have. It may not have two."
+    column = find_column(table.header, patterns)
+    assert column is not None
+    names = [plain_name(cell) for cell in table.header]
+    if names.count(names[column]) > 1:
+        cause = f"has two columns called '{table.header[column]}'"
+        raise InputError(table.path, cause, "Rename one of them.")
+    return column
+
+# %% ../../nbs/io/events.ipynb #cell-10
+def check_labels(path: Path, labels: Sequence[str], lines: Sequence[int]) -> None:
+    "Refuse labels that are missing, unreadable, or the same but for their case."
+    first_spelling: dict[str, str] = {}
+    for line, label in zip(lines, labels, strict=True):
+        if not label or "\n" in label:
+            cause = f"line {line} has no label on one line"
+            raise InputError(path, cause, "Fill it in, or remove the line.")
+        if UNREADABLE in label:
+            cause = (
+                f"the label '{label}' in line {line} is in a legacy encoding, "
+                "which the file does not name"
+            )
+            raise InputError(path, cause, "Save the file as UTF-8.")
+        other = first_spelling.setdefault(label.casefold(), label)
+        if other != label:
+            cause = (
+                f"'{label}' in line {line} and '{other}' differ only in case, "
+                "and may be one class or two"
+            )
+            raise InputError(path, cause, "Spell them alike, or name them differently.")
+
+# %% ../../nbs/io/events.ipynb #cell-13
+_NOT_GIVEN = ("", "n/a", "na")
 
 
 def _seconds(table: Table, column: int, rows: Sequence[Row], sfreq: float) -> Array:
+    "One column of these rows as times in seconds."
+    times = numbers(table, column, rows)
     unit = plain_name(table.header[column]).split()[-1]
-    return numbers(table, column, rows) / (sfreq if unit.startswith("sample") else 1000 if unit[0] == "m" else 1)
+    if unit in ("sample", "samples"):
+        return times / sfreq
+    if unit in ("ms", "msec", "milliseconds"):
+        return times / 1000
+    return times
 
 
-def check_labels(path: Path, labels: Sequence[str], lines: Sequence[int]) -> None:
-    "Refuse labels that are missing, unreadable, or the same but for their case."
-    spelt: dict[str, str] = {}
-    for line, label in zip(lines, labels, strict=True):
-        if not label or "\n" in label:
-            raise InputError(path, f"line {line} has no label on one line", "Fill it in, or remove the line.")
-        if UNREADABLE in label:
-            cause = f"the label '{label}' in line {line} is in a legacy encoding, which the file does not name"
-            raise InputError(path, cause, "Save the file as UTF-8.")
-        if (other := spelt.setdefault(label.casefold(), label)) != label:
-            cause = f"'{label}' in line {line} and '{other}' differ only in case, and may be one class or two"
-            raise InputError(path, cause, "Spell them alike, or name them differently.")
+def _durations(table: Table, rows: Sequence[Row], sfreq: float) -> Array:
+    "Each row's duration in seconds, or 0 where it has none."
+    durations = np.zeros(len(rows))
+    column = find_column(table.header, _DURATION)
+    if column is not None:
+        texts = [cells[column].lower() for _, cells in rows]
+        given = [i for i, text in enumerate(texts) if text not in _NOT_GIVEN]
+        durations[given] = _seconds(table, column, [rows[i] for i in given], sfreq)
+    return durations
 
-# %% ../../nbs/io/events.ipynb #cell-5
+# %% ../../nbs/io/events.ipynb #cell-14
 def read_events(path: Path, sfreq: float, unlabelled: bool = False) -> pd.DataFrame:
-    "A table's `onset` and `duration` in seconds and `label`, with `recording` and `split` if it has them."
-    if (table := open_table(path, _is_header)) is None and unlabelled:
-        if table := open_table(path, lambda cells: find_column(cells, _ONSET) is not None):
-            table.header, table.rows = [*table.header, "label"], ((n, [*row, UNLABELLED]) for n, row in table.rows)
-    if table is None:
-        cause = "has no header with a column of onsets and a column of labels"
-        raise InputError(path, cause, "Name them 'onset' (in seconds) and 'label', in a CSV, TSV or xlsx file.")
-    if not (rows := list(table.rows)):
-        raise InputError(path, "has no events below its header", "Add a row for each trial.")
-    onset, label = (find_column(table.header, patterns) or 0 for patterns in (_ONSET, _LABEL))
-    for heading in (table.header[onset], table.header[label]):
-        if list(map(plain_name, table.header)).count(plain_name(heading)) > 1:
-            raise InputError(path, f"has two columns called '{heading}'", "Rename one of them.")
-    labels = [row[label] for _, row in rows]
-    check_labels(path, labels, [line for line, _ in rows])
-    events = pd.DataFrame({"onset": _seconds(table, onset, rows, sfreq), "duration": 0.0, "label": labels})
-    if (column := find_column(table.header, [f"duration{_UNIT}"])) is not None:
-        given = [i for i, (_, row) in enumerate(rows) if row[column].lower() not in ("", "n/a", "na")]
-        events.loc[given, "duration"] = _seconds(table, column, [rows[i] for i in given], sfreq)
-    for name, patterns in {"recording": ["recording", "file ?(name)?"], "split": ["split"]}.items():
-        if (column := find_column(table.header, patterns)) is not None:
-            events[name] = [row[column] for _, row in rows]
-    return events.assign(split=checked_meta(events[["split"]], path)["split"]) if "split" in events else events
+    """A table's `onset` and `duration` in seconds, and its `label`.
 
-# %% ../../nbs/io/events.ipynb #cell-7
-def rows_of(events: pd.DataFrame, path: Path, label: str, labels: Sequence[str]) -> pd.DataFrame:
+    `recording` and `split` are there too if the table has them.
+    """
+    table = _open_events(path, unlabelled)
+    rows = list(table.rows)
+    if not rows:
+        cause = "has no events below its header"
+        raise InputError(path, cause, "Add a row for each trial.")
+
+    onset_column = _only_column(table, _ONSET)
+    label_column = _only_column(table, _LABEL)
+    labels = [cells[label_column] for _, cells in rows]
+    check_labels(path, labels, lines=[line for line, _ in rows])
+    onsets = _seconds(table, onset_column, rows, sfreq)
+    durations = _durations(table, rows, sfreq)
+    events = pd.DataFrame({"onset": onsets, "duration": durations, "label": labels})
+
+    for name, patterns in _OPTIONAL.items():
+        column = find_column(table.header, patterns)
+        if column is not None:
+            events[name] = [cells[column] for _, cells in rows]
+    if "split" in events:
+        events["split"] = checked_meta(events[["split"]], path)["split"]
+    return events
+
+# %% ../../nbs/io/events.ipynb #cell-17
+def _recordings_called(name: str, labels: Sequence[str]) -> list[str]:
+    "The recordings that a name in a table could mean."
+    literal = re.escape(name.replace("\\", "/"))
+    # The name as the last parts of a path, perhaps followed by an ending.
+    pattern = re.compile(rf"(^|/){literal}(\.[^/]*)?$", re.IGNORECASE)
+    return [label for label in labels if pattern.search(label)]
+
+
+def rows_of(
+    events: pd.DataFrame, path: Path, label: str, labels: Sequence[str]
+) -> pd.DataFrame:
     "The events of the recording `label`, one of the folder's `labels`."
+    are_several = len(labels) > 1
     if "recording" not in events:
-        if len(labels) > 1:
-            cause = f"does not say which of the {len(labels)} recordings each event belongs to"
-            raise InputError(path, cause, "Add a column 'recording' with the files' names.")
+        if are_several:
+            cause = (
+                f"does not say which of the {len(labels)} recordings "
+                "each event belongs to"
+            )
+            remedy = "Add a column 'recording' with the files' names."
+            raise InputError(path, cause, remedy)
         return events
-    owners = {}
+
+    own_names = []
     for name in events["recording"].unique():
-        ending = re.escape(name.replace("\\", "/"))
-        owners[name] = [f for f in labels if re.search(rf"(^|/){ending}(\.[^/]*)?$", f, re.IGNORECASE)]
-        if len(owners[name]) > 1 or (not owners[name] and len(labels) > 1):
-            cause = f"'{name}' matches {len(owners[name])} recordings"
-            raise InputError(path, cause, f"Give each file's path in the folder, such as {labels[0]}.")
-    return events[np.array([owners[name] == [label] for name in events["recording"]])].drop(columns="recording")
+        matches = _recordings_called(name, labels)
+        if are_several and len(matches) != 1:
+            cause = f"'{name}' matches {len(matches)} recordings"
+            remedy = f"Give each file's path in the folder, such as {labels[0]}."
+            raise InputError(path, cause, remedy)
+        if matches == [label]:
+            own_names.append(name)
+    return events[events["recording"].isin(own_names)].drop(columns="recording")
 
-
+# %% ../../nbs/io/events.ipynb #cell-20
 def sidecar(recording: Path) -> Path | None:
     "The table of events that lies beside a recording, if there is one."
-    stems = [stem := recording.name.removesuffix(".gz").rpartition(".")[0], re.sub(r"[-_](raw|eeg)$", "", stem)]
-    candidates = (recording.with_name(f"{s}_events.{ending}") for s in stems for ending in ("tsv", "csv", "xlsx"))
-    return next((path for path in candidates if path.is_file()), None)
+    stem, _, _ = recording.name.removesuffix(".gz").rpartition(".")
+    bare_stem = re.sub(r"[-_](raw|eeg)$", "", stem)
+    for start in (stem, bare_stem):
+        for ending in ("tsv", "csv", "xlsx"):
+            table = recording.with_name(f"{start}_events.{ending}")
+            if table.is_file():
+                return table
+    return None

@@ -15,22 +15,50 @@ from ..signal.recipes import steps_of
 
 # %% ../../nbs/io/selection.ipynb #cell-5
 def _number(value: Any, option: str) -> float:
+    "The finite number that was given for an option."
     try:
-        if np.isfinite(number := float(value)):
-            return number
+        number = float(value)
     except (TypeError, ValueError):
-        pass
-    raise InputError(f"--{option}", f"{value!r} is not a finite number", "Write it like 0.5.")
+        number = np.nan
+    if not np.isfinite(number):
+        cause = f"{value!r} is not a finite number"
+        raise InputError(f"--{option}", cause, "Write it like 0.5.")
+    return number
 
 
-def _pair(value: Any, option: str) -> tuple[float, ...]:
-    parts = value.replace(",", " ").split() if isinstance(value, str) else np.ravel(value).tolist()
+def _numbers(value: Any, option: str) -> tuple[float, ...]:
+    "The numbers in a sequence, or in text with commas or spaces between them."
+    if isinstance(value, str):
+        parts = value.replace(",", " ").split()
+    else:
+        parts = np.ravel(value).tolist()
     return tuple(_number(part, option) for part in parts)
 
 
+def _window(value: Any) -> tuple[float, ...]:
+    "A window's length and step in seconds."
+    window = _numbers(value, "window")
+    if len(window) != 2 or min(window) <= 0:
+        cause = f"{window} is not a length and a step"
+        raise InputError("--window", cause, "Give seconds, like 2 1.")
+    return window
+
+
+def _band(value: Any) -> tuple[float, ...]:
+    "A band's low and high edge in Hz."
+    band = _numbers(value, "band")
+    if len(band) != 2 or not 0 <= band[0] < band[1]:
+        remedy = "Give a low and a higher edge in Hz, like 7 30."
+        raise InputError("--band", f"{band} is not a band", remedy)
+    return band
+
+# %% ../../nbs/io/selection.ipynb #cell-8
 @dataclass
 class Selection:
-    "Which part of a dataset to read, and how to prepare it. None means all of it, as it is."
+    """Which part of a dataset to read, and how to prepare it.
+
+    None means all of it, as it is.
+    """
 
     classes: Any = None
     tmin: float | None = None  # seconds from each event
@@ -39,7 +67,7 @@ class Selection:
     phase: str | None = None
     subjects: Any = None
     channels: Any = None
-    sfreq: float | None = None  # the trials' rate: a file that states another one is resampled
+    sfreq: float | None = None  # the trials' rate: a file at another one is resampled
     events: str | None = None  # a table of onsets and labels
     preprocess: Any = None  # names of recipes or steps
     task: str | None = None  # one of KARA ONE's, Nguyen's or a BIDS dataset's tasks
@@ -47,28 +75,34 @@ class Selection:
     unlabelled: bool = False  # accept trials without labels, to predict them
 
     def __post_init__(self) -> None:
-        self.preprocess, self.events = as_names(self.preprocess), str(self.events) if self.events else None
-        steps_of(self.preprocess or ())
+        "Bring each option to its one form, and refuse those that make no sense."
+        self.events = str(self.events) if self.events else None
+        self.preprocess = as_names(self.preprocess)
+        steps_of(self.preprocess or ())  # refuses an unknown recipe or step
         if self.window is not None:
-            self.window = _pair(self.window, "window")
-            if len(self.window) != 2 or min(self.window) <= 0:
-                raise InputError("--window", f"{self.window} is not a length and a step", "Give seconds, like 2 1.")
-        self.classes, self.subjects, self.channels = map(as_names, (self.classes, self.subjects, self.channels))
-        for option in ("tmin", "tmax", "sfreq"):
-            if (value := getattr(self, option)) is not None:
-                setattr(self, option, _number(value, option))
+            self.window = _window(self.window)
+
+        self.classes = as_names(self.classes)
+        self.subjects = as_names(self.subjects)
+        self.channels = as_names(self.channels)
+
+        if self.tmin is not None:
+            self.tmin = _number(self.tmin, "tmin")
+        if self.tmax is not None:
+            self.tmax = _number(self.tmax, "tmax")
+        if self.sfreq is not None:
+            self.sfreq = _number(self.sfreq, "sfreq")
         if self.band is not None:
-            self.band = _pair(self.band, "band")
-            if len(self.band) != 2 or not 0 <= self.band[0] < self.band[1]:
-                raise InputError(
-                    "--band", f"{self.band} is not a band", "Give a low and a higher edge in Hz, like 7 30."
-                )
+            self.band = _band(self.band)
+
         if self.tmin is not None and self.tmax is not None and self.tmin >= self.tmax:
-            raise InputError(
-                "--tmax", f"{self.tmax:g} is not after --tmin {self.tmin:g}", "End the trials after they start."
-            )
+            cause = f"{self.tmax:g} is not after --tmin {self.tmin:g}"
+            raise InputError("--tmax", cause, "End the trials after they start.")
         if self.sfreq is not None and self.sfreq <= 0:
-            raise InputError("--sfreq", f"{self.sfreq:g} is not a sampling rate", "Give a positive rate in Hz.")
+            cause = f"{self.sfreq:g} is not a sampling rate"
+            raise InputError("--sfreq", cause, "Give a positive rate in Hz.")
 
-
-SELECTION_OPTIONS = tuple(option.name for option in fields(Selection) if option.name != "unlabelled")
+# %% ../../nbs/io/selection.ipynb #cell-11
+SELECTION_OPTIONS = tuple(
+    option.name for option in fields(Selection) if option.name != "unlabelled"
+)

@@ -5,6 +5,7 @@ __all__ = ['SIMULATED', 'dataset_name', 'source_files', 'open_dataset', 'load']
 
 # %% ../nbs/loading.ipynb #cell-2
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,115 +15,206 @@ from .data.dataset import Dataset
 from .data.names import as_names, match_names
 from .data.tasks import sliding_windows, with_task
 from .data.trials import Trials
-from .datasets.catalogue import SOURCES
+from .datasets.catalogue import CATALOGUE
 from .datasets.layouts import files_read, find_named, open_path, open_public
 from .datasets.moabb import open_moabb
 from .errors import InputError, choose
 from .io.cutting import prepare, with_quality_notes
 from .io.epochs import from_epochs
 from .io.events import read_events
-from .io.recordings import combine, continuous_recording, own_events, precut_recording
+from speecheeg.io.recordings import (
+    combine,
+    continuous_recording,
+    own_events,
+    precut_recording,
+)
 from .io.selection import SELECTION_OPTIONS, Selection
 from .simulation.confounds import plant
 from .simulation.simulator import SHAPES, simulated_dataset
 
 # %% ../nbs/loading.ipynb #cell-5
-SIMULATED: dict[str, dict[str, Any]] = {
-    "simulated" + ("" if shape == "default" else f"-{shape}") + ending: {"shape": shape, **changes}
-    for ending, changes in (("", {}), ("-null", {"effect": 0.0}))
-    for shape in SHAPES
-}
-SIMULATED["simulated-syllables"]["confounds"] = ("pitch", "rounds")
+def _simulated_designs() -> dict[str, dict[str, Any]]:
+    "The simulator's arguments for each name."
+    designs: dict[str, dict[str, Any]] = {}
+    for shape in SHAPES:
+        name = "simulated" if shape == "default" else f"simulated-{shape}"
+        designs[name] = {"shape": shape}
+    for name, design in list(designs.items()):
+        designs[f"{name}-null"] = design | {"effect": 0.0}
+    designs["simulated-syllables"]["confounds"] = ("pitch", "rounds")
+    return designs
 
 
-def dataset_name(dataset: str | Path) -> str:
-    "What a dataset is called in scores and folders: its name, or the last part of its path."
-    if isinstance(dataset, str) and (dataset in SIMULATED or dataset in SOURCES):
-        return dataset
-    path = Path(dataset).expanduser().absolute()
-    path = path.resolve() if path.name == ".." else path
-    return (path.name if path.is_dir() else Path(path.name.removesuffix(".gz")).stem) or "data"
+SIMULATED = _simulated_designs()
 
 
-def _open_simulated(name: str, selection: Selection, changes: dict[str, Any]) -> Dataset:
+def _open_simulated(
+    name: str, selection: Selection, changes: dict[str, Any]
+) -> Dataset:
+    "A simulated dataset, with these changes to its design."
     design = SIMULATED[name] | changes
     confounds = as_names(design.pop("confounds", None)) or ()
-    dataset = simulated_dataset(**design).map(lambda trials: plant(trials, confounds, design.get("seed", 0)))
-    subjects = match_names(selection.subjects or dataset.subjects, dataset.subjects, name, "subject")
-    return replace(dataset, subjects=subjects).map(lambda trials: prepare(replace(trials, name=name), selection))
+    dataset = simulated_dataset(**design)
+    wanted = selection.subjects or dataset.subjects
+    subjects = match_names(wanted, dataset.subjects, name, "subject")
+
+    def finish(trials: Trials) -> Trials:
+        "Plant the confounds, then treat the trials like recorded ones."
+        trials = plant(trials, confounds, design.get("seed", 0))
+        return prepare(replace(trials, name=name), selection)
+
+    return replace(dataset, subjects=subjects).map(finish)
+
+# %% ../nbs/loading.ipynb #cell-8
+def _is_simulated(dataset: Any) -> bool:
+    "Whether this is the name of a simulated dataset."
+    return isinstance(dataset, str) and dataset in SIMULATED
+
+
+def _is_public(dataset: Any) -> bool:
+    "Whether this is the name of a public dataset."
+    return isinstance(dataset, str) and dataset in CATALOGUE
+
+
+def _locate(dataset: str | Path) -> Path:
+    "The file or folder that is meant, which must exist."
+    path = Path(dataset).expanduser()
+    if not str(dataset) or not path.exists():
+        cause = "is neither a file, a folder nor a dataset's name"
+        names = ", ".join(["simulated", "simulated-null", *CATALOGUE])
+        raise InputError(dataset, cause, f"Check the path, or use one of: {names}.")
+    return path
+
+# %% ../nbs/loading.ipynb #cell-10
+def dataset_name(dataset: str | Path) -> str:
+    "What a dataset is called in scores and folders: its name, or the end of its path."
+    if _is_simulated(dataset) or _is_public(dataset):
+        return str(dataset)
+    path = Path(dataset).expanduser().absolute()
+    if path.name == "..":
+        path = path.resolve()
+    name = path.name
+    if not path.is_dir():
+        name = Path(name.removesuffix(".gz")).stem
+    return name or "data"
+
+
+def source_files(dataset: str, events: str | None = None) -> list[Path]:
+    "The files that a dataset's trials can depend on."
+    if _is_simulated(dataset):
+        return []
+    if _is_public(dataset):
+        files = []
+        for own in find_named(dataset).values():
+            files += own
+        return files
+    return files_read(_locate(dataset), events)
+
+# %% ../nbs/loading.ipynb #cell-13
+def _open_raw(raw: mne.io.BaseRaw, selection: Selection) -> Dataset:
+    "A continuous recording, cut at its own events or at those of a table."
+    if selection.events:
+        table = Path(selection.events).expanduser()
+        events = read_events(table, raw.info["sfreq"], selection.unlabelled)
+    else:
+        events = own_events(raw, "raw", selection)
+    recording = continuous_recording(
+        lambda: raw, events, where="raw", label="1", subject="raw"
+    )
+    return combine([recording], "raw", selection)
 
 
 def _open_object(data: Any, selection: Selection) -> Dataset:
+    "The dataset in an object of ours, of MNE's or of MOABB's."
     if isinstance(data, Trials):
-        return combine([precut_recording(lambda: data, "1")], data.name, selection)
+        recording = precut_recording(lambda: data, label="1")
+        return combine([recording], data.name, selection)
     if isinstance(data, mne.BaseEpochs):
-        return combine(
-            [precut_recording(lambda: from_epochs(data, "epochs", "epochs", selection.channels), "1")],
-            "epochs",
-            selection,
-        )
+        convert = partial(from_epochs, data, "epochs", "epochs", selection.channels)
+        recording = precut_recording(convert, label="1")
+        return combine([recording], "epochs", selection)
     if isinstance(data, mne.io.BaseRaw):
-        table = selection.events
-        events = (
-            read_events(Path(table), data.info["sfreq"], selection.unlabelled)
-            if table
-            else own_events(data, "raw", selection)
-        )
-        return combine([continuous_recording(lambda: data, events, "raw", "1", "raw")], "raw", selection)
+        return _open_raw(data, selection)
     if hasattr(data, "subject_list"):
         return open_moabb(data, selection)
     remedy = "Give a name, a path, Trials, MNE's Raw or Epochs, or a MOABB dataset."
     raise InputError(type(data).__name__, "is not a dataset", remedy)
 
-# %% ../nbs/loading.ipynb #cell-7
-def _locate(dataset: str | Path) -> Path:
-    if not str(dataset) or not (path := Path(dataset).expanduser()).exists():
-        raise InputError(
-            dataset,
-            "is neither a file, a folder nor a dataset's name",
-            f"Check the path, or use one of: simulated, simulated-null, {', '.join(SOURCES)}.",
-        )
-    return path
+# %% ../nbs/loading.ipynb #cell-15
+def _split_options(options: dict[str, Any]) -> tuple[Selection, dict[str, Any]]:
+    "The selection that the options make, and the options that are left."
+    selecting = {}
+    others = {}
+    for name, value in options.items():
+        if name in SELECTION_OPTIONS or name == "unlabelled":
+            selecting[name] = value
+        else:
+            others[name] = value
+    return Selection(**selecting), others
 
 
-def source_files(dataset: str, events: str | None = None) -> list[Path]:
-    "The files that a dataset's trials can depend on."
-    if dataset in SIMULATED:
-        return []
-    if dataset in SOURCES:
-        return [file for own in find_named(dataset).values() for file in own]
-    return files_read(_locate(dataset), events)
+def _open(dataset: Any, selection: Selection, others: dict[str, Any]) -> Dataset:
+    "Open whichever kind of dataset this is."
+    if _is_simulated(dataset):
+        return _open_simulated(dataset, selection, changes=others)
+
+    for option in others:
+        choose(option, SELECTION_OPTIONS, "option")  # refuses it, and names the nearest
+    if _is_public(dataset):
+        opened = open_public(dataset, find_named(dataset), dataset, selection)
+    elif isinstance(dataset, str | Path):
+        opened = open_path(_locate(dataset), selection)
+        opened = replace(opened, name=dataset_name(dataset))
+    else:
+        opened = _open_object(dataset, selection)
+    return opened.map(with_quality_notes)
+
+# %% ../nbs/loading.ipynb #cell-17
+def _remembering(dataset: Dataset, selection: Selection) -> Dataset:
+    "The dataset whose trials carry the options that were given."
+    values = {name: getattr(selection, name) for name in SELECTION_OPTIONS}
+    given = {name: value for name, value in values.items() if value is not None}
+    return dataset.map(lambda trials: replace(trials, options=trials.options | given))
 
 
-def _open(dataset: Any, selection: Selection) -> Dataset:
-    if isinstance(dataset, str) and dataset in SOURCES:
-        return open_public(dataset, find_named(dataset), dataset, selection)
-    if isinstance(dataset, str | Path):
-        return replace(open_path(_locate(dataset), selection), name=dataset_name(dataset))
-    return _open_object(dataset, selection)
+def _task_chose_files(layout: str, task: str) -> bool:
+    "Whether a task is one that a dataset of this layout keeps in separate files."
+    row = CATALOGUE.get(layout)
+    if row and row.task:
+        return row.task.name == task
+    return layout == "bids"
 
-# %% ../nbs/loading.ipynb #cell-9
+
+def _relabelled(dataset: Dataset, task: str | None) -> Dataset:
+    "The dataset with a task's classes in place of its own."
+    if not task or _task_chose_files(dataset.layout, task):
+        return dataset
+    return dataset.map(lambda trials: with_task(trials, task))
+
+
+def _in_windows(dataset: Dataset, window: tuple[float, float] | None) -> Dataset:
+    "The dataset with each trial cut into windows of this length and step."
+    if not window:
+        return dataset
+    length, step = window
+    return dataset.map(lambda trials: sliding_windows(trials, length, step))
+
+# %% ../nbs/loading.ipynb #cell-19
 def open_dataset(dataset: Any, **options: Any) -> Dataset:
     "Open a dataset without reading its samples. It takes the options of `load`."
-    selection = Selection(**{name: options.pop(name) for name in (*SELECTION_OPTIONS, "unlabelled") if name in options})
-    used = {name: value for name in SELECTION_OPTIONS if (value := getattr(selection, name)) is not None}
-    if isinstance(dataset, str) and dataset in SIMULATED:
-        opened = _open_simulated(dataset, selection, options)
-    else:
-        for option in options:
-            choose(option, SELECTION_OPTIONS, "option")
-        opened = _open(dataset, selection).map(with_quality_notes)
-    opened = opened.map(lambda trials: replace(trials, options=trials.options | used))
-    if (task := selection.task) and opened.layout not in ("bids", f"nguyen-{task}"):
-        opened = opened.map(lambda trials: with_task(trials, task))
-    return opened.map(lambda trials: sliding_windows(trials, *selection.window)) if selection.window else opened
+    selection, others = _split_options(options)
+    opened = _open(dataset, selection, others)
+    opened = _remembering(opened, selection)
+    opened = _relabelled(opened, selection.task)
+    return _in_windows(opened, selection.window)
 
 
 def load(dataset: Any, **options: Any) -> Trials:
     """Read a dataset's trials.
 
-    `dataset` is a name, a path, an MNE `Raw` or `Epochs`, or a MOABB dataset. The options are the fields of
-    `Selection`, such as `classes`, `tmin`, `tmax`, `band`, `phase` and `subjects`. Simulated data also take the fields
-    of `Design`, and `confounds`.
+    `dataset` is a name, a path, an MNE `Raw` or `Epochs`, or a MOABB dataset. The
+    options are the fields of `Selection`, such as `classes`, `tmin`, `tmax`, `band`,
+    `phase` and `subjects`. Simulated data also take the fields of `Design`, and
+    `confounds`.
     """
     return open_dataset(dataset, **options).load()

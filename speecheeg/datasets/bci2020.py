@@ -4,6 +4,7 @@
 __all__ = ['BCI2020_CLASSES', 'find_bci2020', 'answers', 'read_bci2020']
 
 # %% ../../nbs/datasets/bci2020.ipynb #cell-2
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -21,110 +22,220 @@ from ..io.selection import Selection
 from ..io.text import sheet_rows
 from ..storage import Array, check_size
 
-# %% ../../nbs/datasets/bci2020.ipynb #cell-4
-BCI2020_CLASSES = ("Hello", "Helpme", "Stop", "Thankyou", "Yes")
-_SPLITS = {"epo_train": "train", "epo_validation": "validation", "epo_test": "test"}
-_AGAIN = "Download it again from https://osf.io/pq7vb/."
+# %% ../../nbs/datasets/bci2020.ipynb #cell-5
+# As in data_sample01.mat, or data_sample01_test.mat.
+_DATA_NAME = re.compile(r"data_sample(?P<subject>\d+)(_[a-z]+)?\.mat")
+# As in "track3_answer sheet_test.xlsx". Excel's lock file for it starts with ~.
+_SHEET_NAME = re.compile(r"(?!~).*answer.?sheet.*\.xlsx")
+
+
+def _find_sheet(files: list[Path], data_file: Path) -> Path | None:
+    "The answer sheet: among the files, or else beside or above a data file."
+    candidates = list(files)
+    for folder in Path(os.path.abspath(data_file)).parents[:3]:
+        candidates += folder.glob("*.xlsx")
+    for path in candidates:
+        if _SHEET_NAME.fullmatch(path.name.lower()):
+            return path
+    return None
 
 
 def find_bci2020(files: list[Path]) -> dict[str, list[Path]]:
     "Each subject's files, followed by the answer sheet if there is one."
     found: dict[str, list[Path]] = {}
     for path in files:
-        if named := re.fullmatch(r"data_sample(\d+)(_[a-z]+)?\.mat", path.name.lower()):
-            found.setdefault(f"S{int(named[1])}", []).append(path)
-    above = [f for own in list(found.values())[:1] for up in own[0].absolute().parents[:3] for f in up.glob("*.xlsx")]
-    sheets = [f for f in [*files, *above] if re.fullmatch(r"(?!~).*answer.?sheet.*\.xlsx", f.name.lower())]
-    return {subject: own + sheets[:1] for subject, own in found.items()}
+        named = _DATA_NAME.fullmatch(path.name.lower())
+        if named:
+            found.setdefault(f"S{int(named['subject'])}", []).append(path)
+    if not found:
+        return found
+
+    first_subject = next(iter(found))
+    sheet = _find_sheet(files, data_file=found[first_subject][0])
+    if sheet:
+        for own in found.values():
+            own.append(sheet)
+    return found
+
+# %% ../../nbs/datasets/bci2020.ipynb #cell-8
+_SPLITS = {"epo_train": "train", "epo_validation": "validation", "epo_test": "test"}
+_Fields = dict[str, Any]
 
 
-def _read_hdf5(path: Path) -> tuple[str, dict[str, Any]]:
-    "MATLAB's version 7.3 reverses the axes, and stores text as references to character codes."
+def _read_version_5(path: Path) -> tuple[str, _Fields]:
+    "The split that a file holds and its fields, which are empty if it holds none."
+    variables = loadmat(path, simplify_cells=True, variable_names=list(_SPLITS))
+    for variable, split in _SPLITS.items():
+        if variable in variables:
+            return split, variables[variable]
+    return "", {}
+
+
+def _hdf5_text(file: Any, reference: Any) -> str:
+    "The text that a reference points to."
+    return "".join(chr(code) for code in np.ravel(file[reference]))
+
+
+def _read_hdf5(path: Path) -> tuple[str, _Fields]:
+    "The same for a file of version 7.3."
     import h5py
 
     with h5py.File(path) as file:
-        variable = next((name for name in _SPLITS if name in file), "")
-        if not variable:
+        variables = [variable for variable in _SPLITS if variable in file]
+        if not variables:
             return "", {}
-        epo = file[variable]
-        check_size(path, epo["x"].size * 8)
-        content: dict[str, Any] = {name: np.asarray(epo[name]).T for name in ("x", "y", "fs", "t") if name in epo}
-        for name in {"clab", "className"} & set(epo):
-            content[name] = ["".join(map(chr, np.ravel(file[reference]))) for reference in np.ravel(epo[name])]
-    return variable, content
+        stored = file[variables[0]]
+        check_size(path, n_bytes=8 * stored["x"].size)
+        fields: _Fields = {}
+        for name in ("x", "y", "fs", "t"):
+            if name in stored:
+                fields[name] = np.asarray(stored[name]).T
+        for name in ("clab", "className"):
+            if name in stored:
+                references = np.ravel(stored[name])
+                fields[name] = [_hdf5_text(file, each) for each in references]
+    return _SPLITS[variables[0]], fields
+
+# %% ../../nbs/datasets/bci2020.ipynb #cell-10
+_AGAIN = "Download it again from https://osf.io/pq7vb/."
 
 
-def _read_part(path: Path) -> tuple[str, dict[str, Any]]:
-    "Which part a file is, and its fields, with `x` as samples × channels × trials."
+def _read_part(path: Path) -> tuple[str, _Fields]:
+    "Which part of the split a file is, and its fields."
     import h5py
 
     with reading(path, _AGAIN):
-        if h5py.is_hdf5(path):
-            variable, content = _read_hdf5(path)
-        else:
-            variables = loadmat(path, simplify_cells=True, variable_names=list(_SPLITS))
-            variable = next((name for name in _SPLITS if name in variables), "")
-            content = variables.get(variable, {})
-    if absent := [name for name in ("x", "fs", "t", "clab") if name not in content]:
-        raise InputError(path, f"has no {absent[0]} in a variable called {' or '.join(_SPLITS)}", _AGAIN)
-    if np.ndim(content["x"]) != 3 or content["x"].shape[:2] != (np.size(content["t"]), len(content["clab"])):
-        raise InputError(path, f"x has shape {np.shape(content['x'])}, which does not fit its t and clab", _AGAIN)
-    return _SPLITS[variable], content
+        read = _read_hdf5 if h5py.is_hdf5(path) else _read_version_5
+        split, fields = read(path)
+    for name in ("x", "fs", "t", "clab"):
+        if name not in fields:
+            cause = f"has no {name} in a variable called {' or '.join(_SPLITS)}"
+            raise InputError(path, cause, _AGAIN)
 
-# %% ../../nbs/datasets/bci2020.ipynb #cell-6
+    shape = np.shape(fields["x"])
+    if len(shape) != 3 or shape[:2] != (np.size(fields["t"]), len(fields["clab"])):
+        cause = f"x has shape {shape}, which does not fit its t and clab"
+        raise InputError(path, cause, _AGAIN)
+    return split, fields
+
+# %% ../../nbs/datasets/bci2020.ipynb #cell-12
+BCI2020_CLASSES = ("Hello", "Helpme", "Stop", "Thankyou", "Yes")
+
+
+def _own_labels(path: Path, fields: _Fields) -> Array:
+    "The class of each trial, as its file gives it."
+    y = np.asarray(fields.get("y", []), dtype=float)
+    n_trials = fields["x"].shape[2]
+    is_one_hot = (
+        y.shape == (len(BCI2020_CLASSES), n_trials)
+        and np.isin(y, (0, 1)).all()
+        and (y.sum(axis=0) == 1).all()
+    )
+    if not is_one_hot:
+        cause = "y does not mark one of five classes for each trial"
+        raise InputError(path, cause, _AGAIN)
+
+    stated = fields.get("className", BCI2020_CLASSES)
+    names = [str(name).replace(" ", "").capitalize() for name in stated]
+    if sorted(names) != list(BCI2020_CLASSES):
+        cause = f"its classes are {', '.join(names)}, not those of Track 3"
+        raise InputError(path, cause, _AGAIN)
+    labels: Array = np.array(names)[y.argmax(axis=0)]
+    return labels
+
+# %% ../../nbs/datasets/bci2020.ipynb #cell-15
+_HEADING_ROWS = 10  # how far down a heading is looked for
+
+
+def _start_of_run(rows: list[list[str]], subject: int) -> tuple[int, int]:
+    "The row and the column of a subject's first label in the answer sheet."
+    # For subject 1: data_sample01 or "datasample 1.mat", but not data_sample11.
+    heading = re.compile(rf"data_?sample ?0*{subject}(\D.*)?")
+    for row, cells in enumerate(rows[:_HEADING_ROWS]):
+        for column, cell in enumerate(cells):
+            if heading.fullmatch(cell.lower()):
+                return row + 2, column + 1
+    return 3, 2 * subject
+
+
 def answers(sheet: Path, subject: int, n_trials: int) -> Array:
     "One subject's test labels, from 0."
     sheets = sheet_rows(sheet)
     rows = sheets.get("Track3") or next(iter(sheets.values()))
-    headed = (
-        (r + 2, c + 1)
-        for r, row in enumerate(rows[:10])
-        for c, cell in enumerate(row)
-        if re.fullmatch(rf"data_?sample ?0*{subject}(\D.*)?", cell.lower())
-    )
-    top, column = next(headed, (3, 2 * subject))
-    cells = [row[column].removesuffix(".0") for row in rows[top:] if column < len(row) and row[column]]
-    if sorted(cells) != sorted(list("12345") * (n_trials // 5)) or len(cells) != n_trials:
-        cause = f"column {column + 1} should label S{subject}'s {n_trials} test trials 1 to 5, equally often"
+    top, column = _start_of_run(rows, subject)
+    labels = []
+    for cells in rows[top:]:
+        if column < len(cells) and cells[column]:
+            labels.append(cells[column].removesuffix(".0"))
+
+    balanced = ["1", "2", "3", "4", "5"] * (n_trials // len(BCI2020_CLASSES))
+    if len(labels) != n_trials or sorted(labels) != sorted(balanced):
+        cause = (
+            f"column {column + 1} should label S{subject}'s {n_trials} test trials "
+            "1 to 5, equally often"
+        )
         raise InputError(sheet, cause, _AGAIN)
-    return np.array([int(cell) - 1 for cell in cells])
+    return np.array([int(label) - 1 for label in labels])
 
 
-def _labels(path: Path, content: dict[str, Any]) -> Array:
-    y = np.asarray(content.get("y", []), dtype=float)
-    if y.shape != (5, content["x"].shape[2]) or not np.isin(y, (0, 1)).all() or (y.sum(axis=0) != 1).any():
-        raise InputError(path, "y does not mark one of five classes for each trial", _AGAIN)
-    names = [str(name).replace(" ", "").capitalize() for name in content.get("className", BCI2020_CLASSES)]
-    if sorted(names) != list(BCI2020_CLASSES):
-        raise InputError(path, f"its classes are {', '.join(names)}, not those of Track 3", _AGAIN)
-    return np.asarray(np.array(names)[y.argmax(axis=0)])
+def _test_labels(path: Path, sheet: Path, subject: str, n_trials: int) -> Array:
+    "The class of each trial of a test file. `sheet` is the subject's last file."
+    if sheet.suffix.lower() != ".xlsx":
+        cause = "its labels are in 'Track3_Answer Sheet_Test.xlsx', which was not found"
+        remedy = "Download it from https://osf.io/pq7vb/ into this file's folder."
+        raise InputError(path, cause, remedy)
+    codes = answers(sheet, int(subject[1:]), n_trials)
+    labels: Array = np.array(BCI2020_CLASSES)[codes]
+    return labels
+
+# %% ../../nbs/datasets/bci2020.ipynb #cell-18
+_MICROVOLT = 1e-6
+
+
+def _read_parts(subject: str, files: list[Path]) -> dict[str, Trials]:
+    "A subject's trials in each part of the split."
+    data_files = [file for file in files if file.suffix.lower() == ".mat"]
+    parts = {}
+    for path in data_files:
+        split, fields = _read_part(path)
+        if split in parts:
+            cause = f"is a second {split} file for {subject}"
+            raise InputError(path, cause, "Keep one of them.")
+
+        # From (n_times, n_channels, n_trials) to (n_trials, n_channels, n_times).
+        X = (fields["x"].T * _MICROVOLT).astype(np.float32, order="C")
+        if split == "test":
+            y = _test_labels(path, files[-1], subject, n_trials=len(X))
+        else:
+            y = _own_labels(path, fields)
+        first_ms = float(np.ravel(fields["t"])[0])
+        parts[split] = Trials(
+            X=X,
+            y=y,
+            sfreq=np.ravel(fields["fs"])[0],
+            ch_names=standard_names(list(fields["clab"])),
+            meta=pd.DataFrame({"subject": subject, "split": [split] * len(X)}),
+            tmin=first_ms / 1000,
+            name=str(path),
+        )
+    return parts
+
+# %% ../../nbs/datasets/bci2020.ipynb #cell-19
+_IMAGERY_START = 0.0  # seconds
+_IMAGERY_END = 2.0
 
 
 def read_bci2020(subject: str, files: list[Path], selection: Selection) -> Trials:
     "One subject's trials, with the official split."
-    parts = {}
-    for path in (f for f in files if f.suffix.lower() == ".mat"):
-        split, content = _read_part(path)
-        X = (content["x"].T * 1e-6).astype(np.float32, order="C")
-        if split in parts:
-            raise InputError(path, f"is a second {split} file for {subject}", "Keep one of them.")
-        if split == "test" and files[-1].suffix.lower() != ".xlsx":
-            cause = "its labels are in 'Track3_Answer Sheet_Test.xlsx', which was not found"
-            raise InputError(path, cause, "Download it from https://osf.io/pq7vb/ into this file's folder.")
-        y = (
-            np.array(BCI2020_CLASSES)[answers(files[-1], int(subject[1:]), len(X))]
-            if split == "test"
-            else _labels(path, content)
-        )
-        names, meta = (
-            standard_names(list(content["clab"])),
-            pd.DataFrame({"subject": subject, "split": [split] * len(X)}),
-        )
-        parts[split] = Trials(
-            X, y, np.ravel(content["fs"])[0], names, meta, float(np.ravel(content["t"])[0]) / 1000, name=str(path)
-        )
-    trials = concatenate([parts[split] for split in _SPLITS.values() if split in parts], str(files[0]))
-    absent = [f"{subject}: there is no {split} file." for split in _SPLITS.values() if split not in parts]
-    trials = replace(trials, meta=trials.meta.assign(trial=range(len(trials))), warnings=("cue-repetitions",))
-    span = 0.0 if selection.tmin is None else selection.tmin, 2.0 if selection.tmax is None else selection.tmax
-    return prepare(trials.noting(*absent), replace(selection, tmin=span[0], tmax=span[1]))
+    parts = _read_parts(subject, files)
+    in_order = [parts[split] for split in _SPLITS.values() if split in parts]
+    trials = concatenate(in_order, name=str(files[0]))
+    meta = trials.meta.assign(trial=range(len(trials)))
+    trials = replace(trials, meta=meta, warnings=("cue-repetitions",))
+    for split in _SPLITS.values():
+        if split not in parts:
+            trials = trials.noting(f"{subject}: there is no {split} file.")
+
+    tmin = _IMAGERY_START if selection.tmin is None else selection.tmin
+    tmax = _IMAGERY_END if selection.tmax is None else selection.tmax
+    return prepare(trials, replace(selection, tmin=tmin, tmax=tmax))

@@ -21,47 +21,94 @@ from ..data.trials import Trials
 from ..errors import DataWarning, InputError, reading
 from ..storage import file_signature, load_tree, save_tree
 
-# %% ../../nbs/datasets/cache.ipynb #cell-4
-CACHE_VERSION = 1
+# %% ../../nbs/datasets/cache.ipynb #cell-5
+_MODULES = ("errors.py", "storage.py")
+_FOLDERS = ("data", "signal", "io", "datasets")
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "pandas",
+    "mne",
+    "mne-bids",
+    "scikit-learn",
+    "PyWavelets",
+    "h5py",
+    "openpyxl",
+)
+
+
+def _covered_code() -> list[Path]:
+    "The source files that the key covers."
+    package = Path(str(sys.modules["speecheeg"].__file__)).parent
+    files = [package / module for module in _MODULES]
+    for folder in _FOLDERS:
+        files += sorted((package / folder).rglob("*.py"))
+    return files
 
 
 @cache
 def _code_digest() -> str:
-    package = Path(str(sys.modules["speecheeg"].__file__)).parent
-    source = b"".join(
-        f.read_bytes() for part in ("data", "signal", "io", "datasets") for f in sorted((package / part).glob("*.py"))
-    )
-    libraries = [metadata.version(name) for name in ("numpy", "scipy", "mne", "mne-bids", "scikit-learn", "PyWavelets")]
-    return hashlib.sha256(source + repr(libraries).encode()).hexdigest()
+    "What changes when that code does, or a library that it uses."
+    source = b"".join(file.read_bytes() for file in _covered_code())
+    versions = [metadata.version(library) for library in _LIBRARIES]
+    return hashlib.sha256(source + repr(versions).encode()).hexdigest()
 
 
-def _store(path: Path, trials: Trials, limit: float) -> None:
-    save_tree(path, {f.name: getattr(trials, f.name) for f in fields(trials)} | {"meta": trials.meta.to_dict("list")})
-    with suppress(FileNotFoundError):  # another process is clearing too
-        used = 0
-        for entry in sorted(path.parent.glob("*.npz"), key=lambda f: -f.stat().st_mtime):
-            if (used := used + entry.stat().st_size) > limit:
+def _key(files: list[Path], settings: object) -> str:
+    "The name of the entry for these files and settings."
+    everything = (file_signature(files), settings, _code_digest())
+    return hashlib.sha256(repr(everything).encode()).hexdigest()
+
+# %% ../../nbs/datasets/cache.ipynb #cell-8
+def _store(path: Path, trials: Trials) -> None:
+    "Write an entry."
+    tree = {field.name: getattr(trials, field.name) for field in fields(trials)}
+    tree["meta"] = trials.meta.to_dict("list")
+    save_tree(path, tree)
+
+
+def _recall(path: Path) -> Trials:
+    "Read an entry, and mark it as just used."
+    os.utime(path)
+    tree = load_tree(path)
+    tree["meta"] = pd.DataFrame(tree["meta"])
+    tree["warnings"] = tuple(tree["warnings"])
+    tree["notes"] = tuple(tree["notes"])
+    return Trials(**tree)
+
+
+def _trim(folder: Path, max_bytes: float) -> None:
+    "Keep the entries used most recently, as far as they fit."
+    with suppress(FileNotFoundError):  # another process is trimming too
+        entries = sorted(folder.glob("*.npz"), key=os.path.getmtime, reverse=True)
+        n_bytes = 0
+        for entry in entries:
+            n_bytes += entry.stat().st_size
+            if n_bytes > max_bytes:
                 entry.unlink()
+
+# %% ../../nbs/datasets/cache.ipynb #cell-11
+CACHE_VERSION = 1
+_DEFAULT_GB = 40
 
 
 def cached(read: Callable[[], Trials], files: list[Path], settings: object) -> Trials:
     "What `read` returns, unless it was kept for these files and settings."
     with reading("SPEECHEEG_CACHE_GB", "Set it to a number of gigabytes."):
-        limit = 1e9 * float(os.environ.get("SPEECHEEG_CACHE_GB") or 40)
-    if limit <= 0:
+        max_bytes = 1e9 * float(os.environ.get("SPEECHEEG_CACHE_GB") or _DEFAULT_GB)
+    if max_bytes <= 0:
         return read()
-    key = hashlib.sha256(repr((file_signature(files), settings, _code_digest())).encode()).hexdigest()
-    folder = Path(os.environ.get("SPEECHEEG_CACHE") or "~/.cache/speecheeg").expanduser()
-    path = folder / f"trials-v{CACHE_VERSION}" / f"{key}.npz"
-    with suppress(InputError, OSError):  # an entry that is missing or damaged is made again
-        os.utime(path)
-        tree = load_tree(path)
-        return Trials(
-            **tree | {"meta": pd.DataFrame(tree["meta"])} | {k: tuple(tree[k]) for k in ("warnings", "notes")}
-        )
+
+    root = Path(os.environ.get("SPEECHEEG_CACHE") or "~/.cache/speecheeg").expanduser()
+    path = root / f"trials-v{CACHE_VERSION}" / f"{_key(files, settings)}.npz"
+    with suppress(InputError, OSError):  # the entry is missing or damaged
+        return _recall(path)
+
     trials = read()
     try:
-        _store(path, trials, limit)
+        _store(path, trials)
+        _trim(path.parent, max_bytes)
     except OSError as error:
-        warnings.warn(f"Trials are not cached in {folder}: {error.strerror}.", DataWarning, stacklevel=2)
+        message = f"Trials are not cached in {root}: {error.strerror}."
+        warnings.warn(message, DataWarning, stacklevel=2)
     return trials

@@ -4,9 +4,11 @@
 __all__ = ['find_feis', 'read_feis']
 
 # %% ../../nbs/datasets/feis.ipynb #cell-2
+import os
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -19,7 +21,8 @@ from ..io.cutting import prepare
 from ..io.selection import Selection
 from ..storage import check_size
 
-# %% ../../nbs/datasets/feis.ipynb #cell-4
+# %% ../../nbs/datasets/feis.ipynb #cell-5
+# The phase that each file holds, by its name. The first one on disk is decoded.
 _PHASES = {
     "thinking": "imagined",
     "articulators": "articulators",
@@ -27,77 +30,169 @@ _PHASES = {
     "speaking": "spoken",
     "resting": "rest",
 }
-_AGAIN = "Download it again from https://zenodo.org/records/3554128."
+_TIME = "Time:256Hz"
 
 
 def _is_phase(path: Path) -> bool:
+    "Whether a file holds one phase of a subject's trials."
     if path.stem not in _PHASES or path.suffix not in (".zip", ".csv"):
         return False
     with path.open("rb") as file:
-        return path.suffix == ".zip" or b"Time:256Hz" in file.read(20)
+        return path.suffix == ".zip" or _TIME.encode() in file.read(20)
+
+
+def _subject_of(path: Path) -> str:
+    "The name of a phase's folder, or of the next if unzipping made a folder for it."
+    folder = Path(os.path.abspath(path)).parent
+    return folder.parent.name if folder.name == path.stem else folder.name
+
+
+def _find_sounds(subject: str, phase_file: Path) -> list[Path]:
+    "A subject's sounds, which are in another branch of the dataset's folders."
+    sounds = []
+    for above in Path(os.path.abspath(phase_file)).parents[:4]:
+        for branch in ("data_wav", "wavs"):
+            sounds += sorted((above / branch / subject / "wavs").glob("*.wav"))
+    return sounds
 
 
 def find_feis(files: list[Path]) -> dict[str, list[Path]]:
     "Each subject's phases and sounds."
     found: dict[str, list[Path]] = {}
     for path in filter(_is_phase, files):
-        folder = path.absolute().parent
-        found.setdefault(folder.parent.name if folder.name == path.stem else folder.name, []).append(path)
+        found.setdefault(_subject_of(path), []).append(path)
     for subject, own in found.items():
-        places = [up / top / subject / "wavs" for up in own[0].absolute().parents[:4] for top in ("data_wav", "wavs")]
-        own += [sound for place in places for sound in sorted(place.glob("*.wav"))]
+        own += _find_sounds(subject, phase_file=own[0])
     return found
+
+# %% ../../nbs/datasets/feis.ipynb #cell-8
+_N_CHANNELS = 14
+_AGAIN = "Download it again from https://zenodo.org/records/3554128."
+
+
+def _parse(source: Path | IO[bytes]) -> pd.DataFrame:
+    "The rows of a CSV file, in which only an empty cell counts as missing."
+    return pd.read_csv(
+        source,
+        dtype={"Label": str},
+        keep_default_na=False,
+        na_values=[""],
+        low_memory=False,
+    )
 
 
 def _read_csv(path: Path) -> pd.DataFrame:
-
-    options = {"dtype": {"Label": str}, "keep_default_na": False, "na_values": [""], "low_memory": False}
+    "The rows of a phase's file, zipped or not."
     with reading(path, _AGAIN):
         if path.suffix == ".csv":
-            return pd.read_csv(path, **options)
+            return _parse(path)
         with zipfile.ZipFile(path) as archive:
-            [member] = [m for m in archive.infolist() if Path(m.filename).name == f"{path.stem}.csv"]
-            check_size(path, 8 * member.file_size)
-            return pd.read_csv(archive.open(member), **options)
+            name = f"{path.stem}.csv"
+            [member] = [m for m in archive.infolist() if Path(m.filename).name == name]
+            check_size(path, n_bytes=8 * member.file_size)
+            return _parse(archive.open(member))
 
-# %% ../../nbs/datasets/feis.ipynb #cell-6
-def _read_phase(path: Path, subject: str) -> Trials:
-    table = _read_csv(path)
-    if list(table.columns[:2]) != ["Time:256Hz", "Epoch"] or table.shape[1] < 16 or table.empty:
-        raise InputError(path, "does not have rows under Time:256Hz, Epoch and 14 channels", _AGAIN)
-    if "Label" not in table:
-        raise InputError(path, "has no Label column, so its trials have no classes", "Leave it out with --subjects.")
+
+def _check_table(path: Path, table: pd.DataFrame) -> None:
+    "Refuse a table that does not hold labelled, timed trials of one length."
+    columns = list(table.columns)
+    if columns[:2] != [_TIME, "Epoch"] or len(columns) < 2 + _N_CHANNELS or table.empty:
+        cause = f"does not have rows under {_TIME}, Epoch and {_N_CHANNELS} channels"
+        raise InputError(path, cause, _AGAIN)
+    if "Label" not in columns:
+        cause = "has no Label column, so its trials have no classes"
+        raise InputError(path, cause, "Leave it out with --subjects.")
+
     epochs = table.groupby("Epoch", sort=False)
     sizes = epochs.size()
-    if len(odd := sizes[(sizes != sizes.iloc[0]) | (epochs["Label"].nunique() != 1)]):
-        raise InputError(path, f"epoch {odd.index[0]} does not have {sizes.iloc[0]} rows with one label", _AGAIN)
+    n_times = sizes.iloc[0]
+    is_odd = (sizes != n_times) | (epochs["Label"].nunique() != 1)
+    if is_odd.any():
+        cause = f"epoch {is_odd.idxmax()} does not have {n_times} rows with one label"
+        raise InputError(path, cause, _AGAIN)
+
+    times = pd.to_numeric(table[_TIME], errors="coerce")
+    untimed = table["Epoch"][~np.isfinite(times)].dropna()  # an empty row has no epoch
+    if len(untimed):
+        cause = f"epoch {untimed.iloc[0]} has a time that is not a number"
+        raise InputError(path, cause, _AGAIN)
+
+# %% ../../nbs/datasets/feis.ipynb #cell-10
+_RATE = 256  # Hz
+_MICROVOLT = 1e-6
+
+
+def _read_phase(path: Path, subject: str) -> Trials:
+    "The trials in one phase's file."
+    table = _read_csv(path)
+    _check_table(path, table)
+    channels = list(table.columns[2 : 2 + _N_CHANNELS])
+    epochs = table.groupby("Epoch", sort=False)
     with reading(path, _AGAIN):
-        X = np.array([rows.to_numpy(float).T for _, rows in epochs[list(table.columns[2:16])]])
-    X = ((X - X.mean(axis=-1, keepdims=True)) * 1e-6).astype(np.float32)
-    onset = epochs["Time:256Hz"].first().to_numpy()
-    meta = pd.DataFrame({"subject": subject, "trial": sizes.index, "order": sizes.index, "onset": onset})
-    names = standard_names(list(table.columns[2:16]))
-    return Trials(X, epochs["Label"].first().to_numpy(), 256, names, meta, phase=_PHASES[path.stem], name=str(path))
+        # (n_trials, n_channels, n_times)
+        microvolts = np.array([rows.to_numpy(float).T for _, rows in epochs[channels]])
+    centred = microvolts - microvolts.mean(axis=-1, keepdims=True)
+
+    numbers = epochs.size().index
+    onsets = epochs[_TIME].first().to_numpy()
+    meta = {"subject": subject, "trial": numbers, "order": numbers, "onset": onsets}
+    return Trials(
+        X=(centred * _MICROVOLT).astype(np.float32),
+        y=epochs["Label"].first().to_numpy(),
+        sfreq=_RATE,
+        ch_names=standard_names(channels),
+        meta=pd.DataFrame(meta),
+        phase=_PHASES[path.stem],
+        name=str(path),
+    )
+
+# %% ../../nbs/datasets/feis.ipynb #cell-13
+def _check_same_trials(other: Trials, decoded: Trials) -> None:
+    "Refuse a phase whose trials are not those of the decoded phase."
+    same_labels = other.y.tolist() == decoded.y.tolist()
+    same_epochs = other.meta["trial"].equals(decoded.meta["trial"])
+    if not (same_labels and same_epochs):
+        cause = f"its epochs and labels differ from those of {decoded.name}"
+        raise InputError(other.name, cause, _AGAIN)
 
 
+def _with_audio(trials: Trials, files: list[Path], subject: str) -> Trials:
+    "The trials with the envelope of their prompt, if every prompt has its sound."
+    sounds = {file.stem: file for file in files if file.suffix == ".wav"}
+    if not sounds:
+        return trials
+    if not set(trials.classes) <= set(sounds):
+        return trials.noting(f"{subject}: no envelopes, as some prompts have no sound.")
+
+    n_times = trials.phases.get("spoken", trials.X).shape[-1]
+    envelopes = {}
+    for prompt in trials.classes:
+        envelopes[prompt], _ = read_envelope(sounds[prompt], _RATE, n_times)
+    trials = replace(
+        trials,
+        envelope=np.array([envelopes[prompt] for prompt in trials.y]),
+        meta=trials.meta.assign(audio=[str(sounds[prompt]) for prompt in trials.y]),
+    )
+    return trials.noting(
+        "FEIS has one sound per prompt, so all trials of a class share one envelope."
+    )
+
+# %% ../../nbs/datasets/feis.ipynb #cell-14
 def read_feis(subject: str, files: list[Path], selection: Selection) -> Trials:
     "One subject's trials, with every phase that is on disk."
-    paths = {_PHASES[f.stem]: f for f in files if f.suffix != ".wav"}
+    paths = {_PHASES[file.stem]: file for file in files if file.suffix != ".wav"}
     present = [phase for phase in _PHASES.values() if phase in paths]
-    trials = _read_phase(paths[resolve_phase(selection.phase or present[0], present, files[0].parent)], subject)
-    if not selection.phase and trials.phase != "imagined":
-        trials = trials.noting(f"There is no thinking file, so the phase decoded is '{trials.phase}'.")
-    for other in (_read_phase(paths[phase], subject) for phase in present if phase != trials.phase):
-        if other.y.tolist() != trials.y.tolist() or not other.meta["trial"].equals(trials.meta["trial"]):
-            raise InputError(other.name, f"its epochs and labels differ from those of {trials.name}", _AGAIN)
-        trials.phases[other.phase] = other.X
-    sounds = {f.stem: f for f in files if f.suffix == ".wav"}
-    if set(trials.classes) <= set(sounds):
-        n_times = trials.phases.get("spoken", trials.X).shape[-1]
-        envelopes = {name: read_envelope(sounds[name], 256, n_times)[0] for name in trials.classes}
-        meta = trials.meta.assign(audio=[str(sounds[name]) for name in trials.y])
-        trials = replace(trials, envelope=np.array([envelopes[name] for name in trials.y]), meta=meta)
-        trials = trials.noting("FEIS has one sound per prompt, so all trials of a class share one envelope.")
-    elif sounds:
-        trials = trials.noting(f"{subject}: no envelopes, as some prompts have no sound.")
+    decoded = resolve_phase(selection.phase or present[0], present, files[0].parent)
+    trials = _read_phase(paths[decoded], subject)
+    if not selection.phase and decoded != "imagined":
+        trials = trials.noting(
+            f"There is no thinking file, so the phase decoded is '{decoded}'."
+        )
+
+    for phase in present:
+        if phase != decoded:
+            other = _read_phase(paths[phase], subject)
+            _check_same_trials(other, trials)
+            trials.phases[phase] = other.X
+    trials = _with_audio(trials, files, subject)
     return prepare(trials, selection)

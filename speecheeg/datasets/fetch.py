@@ -13,62 +13,143 @@ from pathlib import Path
 from filelock import FileLock
 
 from ..data.names import as_names, match_names
-from .catalogue import SOURCES, data_folder
-from .download import check_space, download, unpack
+from .catalogue import CATALOGUE, PublicDataset, data_folder
+from speecheeg.datasets.download import (
+    DRAFT_SUFFIX,
+    GIB,
+    check_space,
+    download,
+    unpack,
+)
 from ..errors import InputError, choose, reading
 from ..storage import check_version, write_json
 
-# %% ../../nbs/datasets/fetch.ipynb #cell-4
+# %% ../../nbs/datasets/fetch.ipynb #cell-5
+def _stem(archive: str) -> str:
+    "An archive's name without its endings: the folder that it is unpacked as."
+    return archive.split(".")[0]
+
+
+def _indexed_subjects(row: PublicDataset, folder: Path) -> set[str]:
+    "The subjects whose index is anywhere in a folder, and not still being unpacked."
+    if row.index is None:
+        return set()
+    indexes = folder.rglob(row.index.name)
+    return {path.parent.name for path in indexes if DRAFT_SUFFIX not in str(path)}
+
+
+def _missing_archives(
+    row: PublicDataset, subjects: list[str], folder: Path
+) -> list[str]:
+    "The archives that these subjects need and the dataset's folder lacks."
+    needed = list(row.source.archives)
+    if len(needed) > 1:  # there is one for each subject
+        needed = [archive for archive in needed if _stem(archive) in subjects]
+
+    indexed = _indexed_subjects(row, folder)
+    missing = []
+    for archive in needed:
+        stem = _stem(archive)
+        if stem not in indexed and not (folder / stem).exists():
+            missing.append(archive)
+    return missing
+
+# %% ../../nbs/datasets/fetch.ipynb #cell-8
 CHECKSUMS_VERSION = 1
 
 
-def _check_digest(archive: Path) -> dict[str, str]:
-    "The recorded checksums with this archive's among them."
-    record, known = archive.with_name("checksums.json"), {}
-    if record.exists():
-        with reading(record, "Delete it to start a new record."):
-            content = json.loads(record.read_text(encoding="utf-8"))
-            check_version(record, content.get("format_version"), CHECKSUMS_VERSION)
-            known = dict(content["sha256"])
+def _read_checksums(record: Path) -> dict[str, str]:
+    "The SHA-256 of each archive that has been unpacked before."
+    if not record.exists():
+        return {}
+    with reading(record, "Delete it to start a new record."):
+        content = json.loads(record.read_text(encoding="utf-8"))
+        check_version(record, content.get("format_version"), CHECKSUMS_VERSION)
+        return dict(content["sha256"])
+
+
+def _check_digest(archive: Path, record: Path) -> dict[str, str]:
+    "The recorded checksums with this archive's among them, unless it has changed."
+    checksums = _read_checksums(record)
     with archive.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
-    if known.setdefault(archive.name, digest) != digest:
-        remedy = f"Delete it and try again. If the publisher has changed it, remove its line from {record}."
-        raise InputError(archive, "differs from the first download of this file", remedy)
-    return known
+    first_digest = checksums.setdefault(archive.name, digest)
+    if digest != first_digest:
+        cause = "differs from the first download of this file"
+        remedy = (
+            "Delete it and try again. "
+            f"If the publisher has changed it, remove its line from {record}."
+        )
+        raise InputError(archive, cause, remedy)
+    return checksums
 
-
+# %% ../../nbs/datasets/fetch.ipynb #cell-10
 def _say(message: str) -> None:
+    "Report progress, apart from a command's output."
     print(message, file=sys.stderr, flush=True)
 
 
-def fetch(name: str, subjects: Sequence[str] | str | None = None, mirror: str | None = None) -> Path:
-    "Download and unpack what is missing of a public dataset. `mirror` is another address with the same archives."
-    source, folder = SOURCES[choose(name, SOURCES, "dataset")], data_folder() / name
-    chosen = match_names(as_names(subjects) or source.subjects, source.subjects, name, "subject")
+def _fetch_archive(archive: Path, address: str) -> None:
+    "Download an archive unless it is there already, check it and unpack it."
+    was_there = archive.exists()
+    if not was_there:
+        download(f"{address.rstrip('/')}/{archive.name}", archive)
+    record = archive.with_name("checksums.json")
+    checksums = _check_digest(archive, record)
+
+    _say(f"Unpacking {archive.name}")
+    skipped = unpack(archive, archive.parent / _stem(archive.name))
+    for name in skipped:
+        _say(f"Not unpacked, because it is a link or a device: {name}")
+    write_json(record, {"format_version": CHECKSUMS_VERSION, "sha256": checksums})
+    if not was_there:
+        archive.unlink()
+
+# %% ../../nbs/datasets/fetch.ipynb #cell-12
+def _summary(n_archives: int, gib: float) -> str:
+    "How much there is to fetch."
+    if not n_archives:
+        return "nothing is missing"
+    if not gib:
+        return f"{n_archives} archives to fetch, of a size that the server will state"
+    return f"{n_archives} archives to fetch, about {gib:.1f} GiB"
+
+
+def _bytes_on_disk(folder: Path, archives: list[str]) -> int:
+    "How much of these archives is in the folder, whole or in part."
+    n_bytes = 0
+    for archive in archives:
+        n_bytes += sum(file.stat().st_size for file in folder.glob(f"{archive}*"))
+    return n_bytes
+
+# %% ../../nbs/datasets/fetch.ipynb #cell-14
+def fetch(
+    name: str, subjects: Sequence[str] | str | None = None, mirror: str | None = None
+) -> Path:
+    """Download and unpack what is missing of a public dataset.
+
+    `mirror` is another address with the same archives.
+    """
+    row = CATALOGUE[choose(name, CATALOGUE, "dataset")]
+    source = row.source
+    folder = data_folder() / name
+    wanted = as_names(subjects) or source.subjects
+    chosen = match_names(wanted, source.subjects, name, "subject")
     if source.by_hand:
-        remedy = f"Get {source.by_hand} from {source.address} and unpack into {folder}. Terms: {source.terms}."
+        remedy = (
+            f"Get {source.by_hand} from {source.address} and unpack into {folder}. "
+            f"Terms: {source.terms}."
+        )
         raise InputError(name, "has no direct download", remedy)
-    wanted = {a: size for a, size in source.archives.items() if len(source.archives) == 1 or a.split(".")[0] in chosen}
+
+    address = mirror or source.address
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / ".lock"):
-        present = {path.parent.name for path in folder.rglob("epoch_inds.mat") if ".unpacking" not in str(path)}
-        wanted = {
-            a: size for a, size in wanted.items() if (s := a.split(".")[0]) not in present and not (folder / s).exists()
-        }
-        size = sum(size or 0 for size in wanted.values())
-        amount = f"about {size:.1f} GiB" if size else "of a size that the server will state"
-        _say(f"{name}: {len(wanted)} archives to fetch, {amount}." if wanted else f"{name}: nothing is missing.")
-        _say(f"Source: {mirror or source.address}\nTerms: {source.terms}.")
-        check_space(folder, size * 2**30 - sum(f.stat().st_size for a in wanted for f in folder.glob(f"{a}*")))
-        for archive in (folder / a for a in wanted):
-            if downloaded := not archive.exists():
-                download(f"{(mirror or source.address).rstrip('/')}/{archive.name}", archive)
-            known = _check_digest(archive)
-            _say(f"Unpacking {archive.name}")
-            for link in unpack(archive, folder / archive.name.split(".")[0]):
-                _say(f"Not unpacked, because it is a link or a device: {link}")
-            write_json(folder / "checksums.json", {"format_version": CHECKSUMS_VERSION, "sha256": known})
-            if downloaded:  # one that the user put there stays
-                archive.unlink()
+        missing = _missing_archives(row, chosen, folder)
+        gib = sum(source.archives[archive] or 0 for archive in missing)
+        _say(f"{name}: {_summary(len(missing), gib)}.")
+        _say(f"Source: {address}\nTerms: {source.terms}.")
+        check_space(folder, gib * GIB - _bytes_on_disk(folder, missing))
+        for archive in missing:
+            _fetch_archive(folder / archive, address)
     return folder

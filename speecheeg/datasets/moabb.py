@@ -15,37 +15,73 @@ from ..data.names import match_names
 from ..data.trials import Trials
 from ..errors import InputError, reading
 from ..io.continuous import embedded_events
-from ..io.recordings import combine, continuous_recording
+from ..io.recordings import Recording, combine, continuous_recording
 from ..io.selection import Selection
 
-# %% ../../nbs/datasets/moabb.ipynb #cell-4
+# %% ../../nbs/datasets/moabb.ipynb #cell-5
+_WINDOWS_PER_TRIAL = 3
+
+
 def _with_nguyen_trials(trials: Trials) -> Trials:
-    meta = trials.meta.assign(trial=trials.meta["trial"] // 3).drop(columns=["order", "onset"])
-    if pd.Series(trials.y).groupby(meta["trial"]).nunique().max() > 1:
-        raise InputError(trials.name, "its windows do not come in threes", "Use 'speecheeg fetch' for this dataset.")
+    "The same windows, numbered by the trial that they came from."
+    numbers = trials.meta["trial"] // _WINDOWS_PER_TRIAL
+    classes_per_trial = pd.Series(trials.y).groupby(numbers).nunique()
+    if classes_per_trial.max() > 1:
+        cause = "its windows do not come in threes"
+        raise InputError(trials.name, cause, "Use 'speecheeg fetch' for this dataset.")
+    meta = trials.meta.assign(trial=numbers).drop(columns=["order", "onset"])
     return replace(trials, meta=meta)
+
+# %% ../../nbs/datasets/moabb.ipynb #cell-8
+def _with_known_facts(trials: Trials, name: str, subject: str) -> Trials:
+    "Add what we know of a dataset and MOABB does not say."
+    trials = replace(trials, source="simulated" if name.startswith("Fake") else "real")
+    if name.startswith("Nieto2022") and subject == "3":
+        return trials.noting(
+            "3: MOABB does not apply the authors' relabelling "
+            "of 40 of this subject's trials."
+        )
+    if name.startswith("Nguyen2017"):
+        return _with_nguyen_trials(trials)
+    return trials
+
+# %% ../../nbs/datasets/moabb.ipynb #cell-10
+def _recordings(source: Any, number: int) -> list[Recording]:
+    "Every run of one subject, which MOABB downloads if it has to."
+    name = str(source.code)
+    remedy = "Check MOABB's download folder and the connection."
+    with reading(name, remedy), warnings.catch_warnings(action="ignore"):
+        sessions = source.get_data([number])[number]
+
+    recordings = []
+    for session, runs in sessions.items():
+        for run, raw in runs.items():
+            recording = continuous_recording(
+                opener=raw.copy,
+                events=embedded_events(raw, name),
+                where=name,
+                label=f"{session}/{run}",
+                subject=str(number),
+            )
+            recordings.append(recording)
+    return recordings
 
 
 def open_moabb(source: Any, selection: Selection) -> Dataset:
     "A MOABB dataset, read subject by subject."
-    name, numbers = str(source.code), {str(number): number for number in source.subject_list}
-    own = replace(selection, subjects=None, tmax=selection.tmax or source.interval[1] - source.interval[0])
+    name = str(source.code)
+    numbers = {str(number): number for number in source.subject_list}
+    tmax = selection.tmax
+    if tmax is None:
+        tmax = source.interval[1] - source.interval[0]
+    per_subject = replace(selection, subjects=None, tmax=tmax)
 
     def read(subject: str) -> Trials:
-        with (
-            reading(name, "Check MOABB's download folder and the connection."),
-            warnings.catch_warnings(action="ignore"),
-        ):
-            sessions = source.get_data([numbers[subject]])[numbers[subject]]
-        runs = {f"{session}/{run}": raw for session, raws in sessions.items() for run, raw in raws.items()}
-        recordings = [
-            continuous_recording(raw.copy, embedded_events(raw, name), name, label, subject)
-            for label, raw in runs.items()
-        ]
-        trials = combine(recordings, name, own).reader(subject)
-        if name.startswith("Nieto2022") and subject == "3":
-            trials = trials.noting("3: MOABB does not apply the authors' relabelling of 40 of this subject's trials.")
-        trials = replace(trials, source="simulated" if name.startswith("Fake") else "real")
-        return _with_nguyen_trials(trials) if name.startswith("Nguyen2017") else trials
+        "One subject's trials."
+        recordings = _recordings(source, numbers[subject])
+        trials = combine(recordings, name, per_subject).reader(subject)
+        return _with_known_facts(trials, name, subject)
 
-    return Dataset(name, match_names(selection.subjects or list(numbers), list(numbers), name, "subject"), read)
+    everyone = list(numbers)
+    subjects = match_names(selection.subjects or everyone, everyone, name, "subject")
+    return Dataset(name, subjects, read)

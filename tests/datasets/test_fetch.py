@@ -7,6 +7,7 @@ import shutil
 import tarfile
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import layouts
 import pytest
@@ -19,63 +20,118 @@ pytestmark = pytest.mark.filterwarnings("ignore::speecheeg.errors.DataWarning")
 
 
 class Handler(BaseHTTPRequestHandler):
+    """Sends the server's body, with the next of its faults.
+
+    A fault is an error's status, "drop" to stop halfway, or "no ranges" to start over.
+    """
+
     def do_GET(self):
         fault = self.server.faults.pop(0) if self.server.faults else None
-        start = 0 if fault == "no ranges" else int(self.headers.get("Range", "bytes=0-")[6:-1])
+        asked = self.headers.get("Range", "bytes=0-")
+        start = int(asked.removeprefix("bytes=").removesuffix("-"))
+        if fault == "no ranges":
+            start = 0
         self.server.starts.append(start)
         if isinstance(fault, int):
-            return self.send_error(fault)
+            self.send_error(fault)
+            return
+
+        size = len(self.server.body)
         body = self.server.body[start:]
         self.send_response(206 if start else 200)
         self.send_header("Content-Length", str(len(body)))
-        self.send_header("Content-Range", f"bytes {start}-{len(self.server.body) - 1}/{len(self.server.body)}")
+        self.send_header("Content-Range", f"bytes {start}-{size - 1}/{size}")
         self.end_headers()
-        self.wfile.write(body[: len(body) // 2] if fault == "drop" else body)
+        if fault == "drop":
+            body = body[: len(body) // 2]
+        self.wfile.write(body)
 
     def log_message(self, *arguments):
         pass
 
 
-@pytest.fixture
-def server(monkeypatch, cli):
-    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download.time, "sleep", lambda seconds: None)
-    monkeypatch.setattr(shutil, "disk_usage", lambda path: shutil._ntuple_diskusage(0, 0, served.free))
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as served:
-        served.faults, served.starts, served.free, served.body = [], [], 10**12, archive({"a": b"1"})
-        command = "fetch", "karaone", "--subjects", "mm09", "--mirror", f"http://127.0.0.1:{served.server_port}"
-        served.fetch = lambda status=0: cli(*command, status=status).err
-        threading.Thread(target=served.serve_forever, args=(0.01,), daemon=True).start()
-        yield served
-        served.shutdown()
-
-
 def archive(members):
-    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode="w:bz2") as tar:
+    """A .tar.bz2 file. A member given as text is a link to that place."""
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w:bz2") as tar:
         for name, content in members.items():
             member = tarfile.TarInfo(name)
             if isinstance(content, str):
-                member.type, member.linkname, content = tarfile.SYMTYPE, content, b""
-            member.size = len(content)
-            tar.addfile(member, io.BytesIO(content))
+                member.type = tarfile.SYMTYPE
+                member.linkname = content
+                tar.addfile(member)
+            else:
+                member.size = len(content)
+                tar.addfile(member, io.BytesIO(content))
     return buffer.getvalue()
 
 
-@pytest.mark.parametrize("faults", [["drop", 503, "drop"], ["drop", "no ranges"]])
-def test_from_download_to_trials(server, tmp_path, faults):
+@pytest.fixture
+def server(monkeypatch):
+    """A server whose body and faults a test may set, and the disk's free space too."""
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download.time, "sleep", lambda seconds: None)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.body = archive({"a": b"1"})
+        server.faults = []
+        server.starts = []  # the byte at which each reply started
+        server.free = 10**12
+
+        def disk_usage(path):
+            return SimpleNamespace(free=server.free)
+
+        monkeypatch.setattr(shutil, "disk_usage", disk_usage)
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def fetch(server, cli):
+    """Fetch one KARA ONE subject from the server, and return what was printed."""
+    mirror = f"http://127.0.0.1:{server.server_port}"
+
+    def run(status=0):
+        command = ["fetch", "karaone", "--subjects", "mm09", "--mirror", mirror]
+        return cli(*command, status=status).err
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("faults", "resumes", "n_requests"),
+    [(["drop", 503, "drop"], True, 4), (["drop", "no ranges"], False, 2)],
+)
+def test_from_download_to_trials(server, fetch, tmp_path, faults, resumes, n_requests):
     layouts.karaone(tmp_path, n_trials=11)
-    server.body = archive({str(f.relative_to(tmp_path)): f.read_bytes() for f in tmp_path.rglob("*.*")})
+    files = tmp_path.rglob("*.*")
+    server.body = archive({str(f.relative_to(tmp_path)): f.read_bytes() for f in files})
     server.faults = list(faults)
-    printed = server.fetch()
-    assert "1.6 GiB" in printed and "non-profit" in printed and len(load("karaone")) == 11
-    assert (server.starts[-1] > len(server.body) / 2) == (503 in faults)
-    recorded = json.loads((data_folder() / "karaone" / "checksums.json").read_text())
-    assert recorded["sha256"] == {"MM09.tar.bz2": hashlib.sha256(server.body).hexdigest()}
-    assert "nothing is missing" in server.fetch() and len(server.starts) == len(faults) + (503 in faults)
-    shutil.rmtree(data_folder() / "karaone" / "MM09")
+    printed = fetch()
+    assert "1.6 GiB" in printed
+    assert "non-profit" in printed
+    assert len(load("karaone")) == 11
+    last_started_late = server.starts[-1] > len(server.body) / 2
+    assert last_started_late == resumes
+
+    folder = data_folder() / "karaone"
+    recorded = json.loads((folder / "checksums.json").read_text())
+    digest = hashlib.sha256(server.body).hexdigest()
+    assert recorded["sha256"] == {"MM09.tar.bz2": digest}
+
+    assert "nothing is missing" in fetch()
+    assert len(server.starts) == n_requests
+
+    shutil.rmtree(folder / "MM09")
     server.body = archive({"other": b""})
-    assert "differs from the first download" in server.fetch(2)
+    assert "differs from the first download" in fetch(status=2)
+
+
+def test_a_subject_unpacked_by_hand_is_not_fetched(server, fetch):
+    layouts.karaone(data_folder() / "karaone", n_trials=2)
+    assert "nothing is missing" in fetch()
+    assert server.starts == []
 
 
 @pytest.mark.parametrize(
@@ -89,21 +145,28 @@ def test_from_download_to_trials(server, tmp_path, faults):
         ({"free": 2**30}, "1.0 GiB free"),
     ],
 )
-def test_failures_leave_no_dataset(server, change, message):
+def test_failures_leave_no_dataset(server, fetch, change, message):
     vars(server).update(change)
-    assert message in server.fetch(2)
-    assert not [p for p in data_folder().rglob("*") if p.name in ("MM09", "escaped", "checksums.json")]
+    assert message in fetch(status=2)
+    left = {path.name for path in data_folder().rglob("*")}
+    assert left.isdisjoint({"MM09", "escaped", "checksums.json"})
 
 
-def test_links_are_not_followed_and_sizes_are_limited(server, tmp_path, monkeypatch):
+def test_links_are_not_followed_and_sizes_are_limited(
+    server, fetch, tmp_path, monkeypatch
+):
     server.body = archive({"link": str(tmp_path), "link/file": bytes(5000)})
     with monkeypatch.context() as patch:
         patch.setattr(download, "MAX_ARCHIVE_BYTES", 4000)
-        assert "more than the limit" in server.fetch(2)
-    assert "it is a link" in server.fetch() and not list(tmp_path.iterdir())
+        assert "more than the limit" in fetch(status=2)
+    assert "it is a link" in fetch()
+    assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(("name", "address"), [("bci2020", "osf.io"), ("feis", "zenodo.org")])
+@pytest.mark.parametrize(
+    ("name", "address"), [("bci2020", "osf.io"), ("feis", "zenodo.org")]
+)
 def test_manual_downloads_say_where(cli, name, address):
     printed = cli("fetch", name, status=2).err
-    assert address in printed and str(data_folder() / name) in printed
+    assert address in printed
+    assert str(data_folder() / name) in printed

@@ -10,12 +10,17 @@ from contextlib import contextmanager
 
 # %% ../nbs/errors.ipynb #cell-3
 class InputError(ValueError):
-    "Input that cannot be used. The command line prints it without a traceback and exits with status 2."
+    """Input that cannot be used.
+
+    The command line prints it without a traceback and exits with status 2.
+    """
 
     def __init__(self, where: object, cause: str, remedy: str) -> None:
+        # With its parts as `args`, the error can be rebuilt in another process.
         super().__init__(str(where), cause, remedy)
 
     def __str__(self) -> str:
+        "The three parts as one message."
         where, cause, remedy = self.args
         return f"{where}: {cause.rstrip('.')}. {remedy}"
 
@@ -27,10 +32,10 @@ class TrainingError(RuntimeError):
 class DataWarning(UserWarning):
     "Something was left out of the data, or changed, while it was loaded."
 
-# %% ../nbs/errors.ipynb #cell-5
+# %% ../nbs/errors.ipynb #cell-6
 @contextmanager
 def expect_error(text: str, kind: type[Exception] = InputError) -> Iterator[None]:
-    "Fail unless the block raises `kind` with `text` in its message, and print that message."
+    "Fail unless the block raises `kind` with `text` in its message, and print that."
     try:
         yield
     except kind as error:
@@ -40,20 +45,27 @@ def expect_error(text: str, kind: type[Exception] = InputError) -> Iterator[None
     else:
         raise AssertionError(f"expected a {kind.__name__} that mentions {text!r}")
 
-# %% ../nbs/errors.ipynb #cell-6
+# %% ../nbs/errors.ipynb #cell-9
 def choose(name: object, options: Iterable[str], what: str) -> str:
-    "Return `name` if it is one of `options`. Otherwise list them, with the nearest first."
+    "Return `name` if it is one of `options`. Otherwise list them, nearest first."
     options = list(options)
     if isinstance(name, str) and name in options:
         return name
-    nearest = difflib.get_close_matches(str(name), options, n=1)
-    hint = f"Did you mean {nearest[0]}? " if nearest else ""
-    raise InputError(name, f"unknown {what}", f"{hint}Choose from: {', '.join(options)}.")
 
-# %% ../nbs/errors.ipynb #cell-9
+    remedy = f"Choose from: {', '.join(options)}."
+    nearest = difflib.get_close_matches(str(name), options, n=1)
+    if nearest:
+        remedy = f"Did you mean {nearest[0]}? {remedy}"
+    raise InputError(name, f"unknown {what}", remedy)
+
+# %% ../nbs/errors.ipynb #cell-12
+_MAX_DETAIL = 300  # characters of the other library's message
+
+
 @contextmanager
 def reading(
-    path: object, remedy: str = "Check that the file is complete, and copy or export it again."
+    path: object,
+    remedy: str = "Check that the file is complete, and copy or export it again.",
 ) -> Iterator[None]:
     "Report any failure inside the block as a problem with `path`."
     try:
@@ -61,5 +73,6 @@ def reading(
     except InputError:
         raise
     except Exception as error:
-        detail = " ".join(str(error).split())[:300]
-        raise InputError(path, f"cannot be read ({type(error).__name__}: {detail})", remedy) from error
+        one_line = " ".join(str(error).split())
+        cause = f"cannot be read ({type(error).__name__}: {one_line[:_MAX_DETAIL]})"
+        raise InputError(path, cause, remedy) from error

@@ -20,9 +20,6 @@ from numpy.typing import NDArray
 from .errors import InputError, reading
 
 # %% ../nbs/storage.ipynb #cell-5
-Array = NDArray[Any]
-
-
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     "Yield a temporary path that replaces `path` if the block succeeds."
@@ -30,6 +27,7 @@ def atomic(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         yield draft
+        # The content must be on the disk before the name points to it.
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
         draft.replace(path)
@@ -45,17 +43,39 @@ def write_text(path: Path, text: str) -> None:
 
 def write_json(path: Path, content: object) -> None:
     "Write indented JSON atomically."
-    write_text(path, json.dumps(content, indent=2, ensure_ascii=False, default=str) + "\n")
+    text = json.dumps(content, indent=2, ensure_ascii=False, default=str)
+    write_text(path, text + "\n")
 
-# %% ../nbs/storage.ipynb #cell-8
-MAX_ARRAY_BYTES = 32 * 2**30
+# %% ../nbs/storage.ipynb #cell-9
+Array = NDArray[Any]
+
+_GIB = 2**30
+MAX_ARRAY_BYTES = 32 * _GIB
 
 
 def check_size(path: object, n_bytes: int) -> None:
     "Refuse an array that is beyond the limit, before any memory is taken for it."
     if n_bytes > MAX_ARRAY_BYTES:
-        cause = f"holds {n_bytes / 2**30:.0f} GiB of samples, and the limit is {MAX_ARRAY_BYTES // 2**30} GiB a file"
-        raise InputError(path, cause, "Split it into one file per subject or recording.")
+        cause = (
+            f"holds {n_bytes / _GIB:.0f} GiB of samples, "
+            f"and the limit is {MAX_ARRAY_BYTES // _GIB} GiB a file"
+        )
+        remedy = "Split it into one file per subject or recording."
+        raise InputError(path, cause, remedy)
+
+# %% ../nbs/storage.ipynb #cell-12
+def _read_member(archive: zipfile.ZipFile, member: str, path: Path) -> Array:
+    "One array of the archive at `path`."
+    try:
+        with archive.open(member) as file:
+            return np.lib.format.read_array(file, allow_pickle=False)
+    except ValueError as error:
+        if "allow_pickle" not in str(error):
+            raise
+        name = member.removesuffix(".npy")
+        cause = f"'{name}' holds pickled Python objects, which are never loaded"
+        remedy = f"Save it as plain text or numbers: np.array({name}, dtype=str)."
+        raise InputError(path, cause, remedy) from None
 
 
 def read_arrays(path: Path) -> dict[str, Array]:
@@ -64,17 +84,7 @@ def read_arrays(path: Path) -> dict[str, Array]:
     with reading(path), zipfile.ZipFile(path) as archive:
         check_size(path, sum(member.file_size for member in archive.infolist()))
         for member in archive.namelist():
-            name = member.removesuffix(".npy")
-            try:
-                with archive.open(member) as file:
-                    arrays[name] = np.lib.format.read_array(file, allow_pickle=False)
-            except ValueError as error:
-                if "allow_pickle" not in str(error):
-                    raise
-                cause = f"'{name}' holds pickled Python objects, which are never loaded"
-                raise InputError(
-                    path, cause, f"Save it as plain text or numbers: np.array({name}, dtype=str)."
-                ) from None
+            arrays[member.removesuffix(".npy")] = _read_member(archive, member, path)
     return arrays
 
 
@@ -82,19 +92,24 @@ def write_arrays(path: Path, arrays: dict[str, Array]) -> None:
     "Write an `.npz` file atomically, under exactly this name."
     with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, array in arrays.items():
+            # Without zip64, a member could not grow beyond 2 GiB.
             with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
                 np.lib.format.write_array(file, np.asarray(array), allow_pickle=False)
 
-# %% ../nbs/storage.ipynb #cell-10
+# %% ../nbs/storage.ipynb #cell-15
 def save_tree(path: Path, tree: Any) -> None:
     "Store nested dictionaries, lists and arrays."
     arrays: dict[str, Array] = {}
 
     def set_aside(value: object) -> object:
+        "What stands in the JSON for a value that JSON has no form for."
         if isinstance(value, np.generic):
             return value.item()
         if not isinstance(value, np.ndarray):
-            raise TypeError(f"a {type(value).__name__} cannot be stored: use arrays, numbers, text, lists and dicts")
+            raise TypeError(
+                f"a {type(value).__name__} cannot be stored: "
+                "use arrays, numbers, text, lists and dicts"
+            )
         name = f"array{len(arrays)}"
         arrays[name] = value
         return {"__array__": name}
@@ -106,24 +121,33 @@ def save_tree(path: Path, tree: Any) -> None:
 def load_tree(path: Path) -> Any:
     "Read what `save_tree` stored."
     arrays = read_arrays(path)
-    with reading(path):
-        return json.loads(
-            arrays["tree"].tobytes(), object_hook=lambda d: arrays[d["__array__"]] if "__array__" in d else d
-        )
 
-# %% ../nbs/storage.ipynb #cell-13
+    def put_back(node: dict[str, Any]) -> Any:
+        "The array that a dictionary refers to, or else the dictionary."
+        if "__array__" in node:
+            return arrays[node["__array__"]]
+        return node
+
+    with reading(path):
+        return json.loads(arrays["tree"].tobytes(), object_hook=put_back)
+
+# %% ../nbs/storage.ipynb #cell-18
 def check_version(path: object, found: object, supported: int) -> None:
     "Refuse a file whose format this release does not know."
     if not isinstance(found, int) or found < 1:
-        raise InputError(path, "has no valid format version", "Check that speecheeg wrote it, or make it again.")
+        remedy = "Check that speecheeg wrote it, or make it again."
+        raise InputError(path, "has no valid format version", remedy)
     if found > supported:
-        raise InputError(
-            path, f"has format version {found}, and this release reads up to {supported}", "Upgrade speecheeg."
-        )
+        cause = f"has format version {found}, and this release reads up to {supported}"
+        raise InputError(path, cause, "Upgrade speecheeg.")
 
-# %% ../nbs/storage.ipynb #cell-16
+# %% ../nbs/storage.ipynb #cell-21
 def file_signature(paths: Iterable[Path]) -> list[tuple[str, int, int, int]]:
     "What changes when any of these files does."
-    return [
-        (str(p.resolve()), s.st_size, s.st_mtime_ns, s.st_ctime_ns) for p in paths if p.exists() and (s := p.stat())
-    ]
+    signature = []
+    for path in paths:
+        if path.exists():
+            place = str(path.resolve())
+            stat = path.stat()
+            signature.append((place, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
+    return signature

@@ -4,17 +4,22 @@
 __all__ = ['AUDIT', 'AUDIT_VERSION', 'write_audit']
 
 # %% ../../nbs/audit/records.ipynb #cell-2
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..evaluation.records import write_record
 from ..storage import write_json
 
-# %% ../../nbs/audit/records.ipynb #cell-4
-AUDIT, AUDIT_VERSION = "audit", 1
+# %% ../../nbs/audit/records.ipynb #cell-5
+AUDIT = "audit"
+AUDIT_VERSION = 1
 
 
-def write_audit(folder: Path, checks: list[dict[str, str]], **fields: Any) -> None:
-    "Store a finished audit."
-    write_json(folder / "audit.json", {"format_version": AUDIT_VERSION, **fields, "checks": checks})
+def write_audit(
+    folder: Path, checks: Sequence[Mapping[str, object]], **fields: Any
+) -> None:
+    "Store a finished audit: each check's finding, and `fields` that describe the run."
+    content = {"format_version": AUDIT_VERSION, **fields, "checks": checks}
+    write_json(folder / "audit.json", content)
     write_record(folder, "complete", paper=AUDIT, **fields)

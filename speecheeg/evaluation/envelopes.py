@@ -7,48 +7,84 @@ __all__ = ['padded', 'correlations', 'BackwardModel']
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import solve
 from scipy.signal import resample
 
 from ..signal.filters import resample_array
 from ..storage import Array
 
-# %% ../../nbs/evaluation/envelopes.ipynb #cell-4
+# %% ../../nbs/evaluation/envelopes.ipynb #cell-5
 def padded(x: Array, n_times: int) -> Array:
     "The last axis extended with zeros, or cut, to `n_times`."
     missing = n_times - x.shape[-1]
-    return np.pad(x, [(0, 0)] * (x.ndim - 1) + [(0, missing)]) if missing > 0 else x[..., :n_times]
+    if missing <= 0:
+        return x[..., :n_times]
+    other_axes = [(0, 0)] * (x.ndim - 1)
+    return np.pad(x, [*other_axes, (0, missing)])
+
+# %% ../../nbs/evaluation/envelopes.ipynb #cell-8
+_TINY = 1e-300  # keeps a flat line from dividing 0 by 0
 
 
 def correlations(a: Array, b: Array) -> Array:
     "Pearson's correlation along the last axis. It is 0 where either side is constant."
-    varies = (np.ptp(a, axis=-1) > 0) & (np.ptp(b, axis=-1) > 0)
-    a, b = (x - x.mean(axis=-1, keepdims=True, dtype=float) for x in (a, b))
-    return np.asarray(varies * np.vecdot(a, b) / np.sqrt(np.vecdot(a, a) * np.vecdot(b, b) + 1e-300))
+    both_vary = (np.ptp(a, axis=-1) > 0) & (np.ptp(b, axis=-1) > 0)
+    a = a - a.mean(axis=-1, keepdims=True, dtype=float)
+    b = b - b.mean(axis=-1, keepdims=True, dtype=float)
+    lengths = np.sqrt(np.vecdot(a, a) * np.vecdot(b, b) + _TINY)
+    # Centring a constant can leave rounding errors, which the mask removes.
+    return np.asarray(both_vary * np.vecdot(a, b) / lengths)
 
-# %% ../../nbs/evaluation/envelopes.ipynb #cell-6
+# %% ../../nbs/evaluation/envelopes.ipynb #cell-11
+_MAX_RATE = 64.0  # Hz
+_MAX_LAG = 0.25  # seconds
+
+
 class BackwardModel:
-    "Ridge regression from lagged EEG to an envelope. `penalty` is per sample, on standardised channels."
+    """Ridge regression from lagged EEG to an envelope.
+
+    `penalty` is per sample, on standardised channels.
+    """
 
     def __init__(self, sfreq: float, penalty: float = 0.01) -> None:
-        self.sfreq, self.rate, self.penalty = sfreq, min(sfreq, 64.0), penalty
+        self.sfreq = sfreq
+        self.rate = min(sfreq, _MAX_RATE)
+        self.penalty = penalty
 
     def lagged(self, trial: Array, n_times: int) -> Array:
-        "`(n_samples, n_channels * n_lags)` for an envelope of `n_times` samples at the EEG's rate."
-        x = padded((trial - trial.mean(axis=-1, keepdims=True)) / self.scale_, n_times)
-        x, n_lags = resample_array(x.astype(float), self.sfreq, self.rate), round(0.25 * self.rate) + 1
-        windows = np.lib.stride_tricks.sliding_window_view(padded(x, x.shape[-1] + n_lags - 1), n_lags, axis=-1)
-        return np.asarray(windows.transpose(1, 0, 2).reshape(x.shape[-1], -1))
+        "One trial's rows of R, for an envelope of `n_times` samples at the EEG's rate."
+        x = (trial - trial.mean(axis=-1, keepdims=True)) / self.scale_
+        x = resample_array(padded(x, n_times).astype(float), self.sfreq, self.rate)
+        n_samples = x.shape[-1]
+        n_lags = round(_MAX_LAG * self.rate) + 1
+
+        x = padded(x, n_samples + n_lags - 1)  # the last samples look past the end
+        windows = sliding_window_view(x, n_lags, axis=-1)
+        # (n_channels, n_samples, n_lags) -> (n_samples, n_channels * n_lags)
+        return np.asarray(windows.transpose(1, 0, 2).reshape(n_samples, -1))
 
     def fit(self, X: Array, envelopes: Array) -> Self:
-        spread = np.sqrt(np.mean([x.var(axis=-1) for x in X], axis=0))[:, None]
-        self.scale_, gram, cross, n = np.where(spread > 0, spread, 1), 0.0, 0.0, 0
-        for trial, target in zip(X, resample_array(envelopes - envelopes.mean(), self.sfreq, self.rate), strict=True):
+        "Learn the weights from trials and their envelopes, both at `sfreq`."
+        variances = np.mean([trial.var(axis=-1) for trial in X], axis=0)
+        spread = np.sqrt(variances)[:, None]  # (n_channels, 1)
+        self.scale_ = np.where(spread > 0, spread, 1)
+        targets = resample_array(envelopes - envelopes.mean(), self.sfreq, self.rate)
+
+        gram = 0.0  # R'R
+        cross = 0.0  # R'e
+        n_rows = 0
+        for trial, target in zip(X, targets, strict=True):
             rows = self.lagged(trial, envelopes.shape[-1])
-            gram, cross, n = gram + rows.T @ rows, cross + rows.T @ target, n + len(rows)
-        self.weights_ = solve(gram + self.penalty * n * np.eye(rows.shape[1]), cross, assume_a="pos")
+            gram = gram + rows.T @ rows
+            cross = cross + rows.T @ target
+            n_rows += len(rows)
+
+        ridge = self.penalty * n_rows * np.eye(rows.shape[1])
+        self.weights_ = solve(gram + ridge, cross, assume_a="pos")
         return self
 
     def predict(self, X: Array, n_times: int) -> Array:
-        "`(n_trials, n_times)`, about the training envelopes' mean."
-        return np.asarray(resample([self.lagged(x, n_times) @ self.weights_ for x in X], n_times, axis=-1))
+        "Envelopes of shape `(n_trials, n_times)`, about the training envelopes' mean."
+        slow = [self.lagged(trial, n_times) @ self.weights_ for trial in X]
+        return np.asarray(resample(slow, n_times, axis=-1))

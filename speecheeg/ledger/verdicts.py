@@ -4,7 +4,8 @@
 __all__ = ['VERDICTS', 'Interval', 'measure', 'decide', 'ledger']
 
 # %% ../../nbs/ledger/verdicts.ipynb #cell-2
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,67 +15,143 @@ from ..evaluation.statistics import CROSS_VALIDATION_INFLATION, wilson_interval
 from .claims import claims
 
 # %% ../../nbs/ledger/verdicts.ipynb #cell-4
-def measure(predictions: pd.DataFrame) -> tuple[float, float, float]:
-    "The mean accuracy and its interval."
-    right = (predictions["true"] == predictions["predicted"]).groupby(predictions["subject"]).mean()
-    if len(right) > 1:
-        half = stats.t.ppf(0.975, len(right) - 1) * right.sem()
-        return right.mean(), max(right.mean() - half, 0.0), min(right.mean() + half, 1.0)
-    n = len(predictions) / predictions["seed"].nunique()
-    return right.mean(), *wilson_interval(
-        right.mean(), n / CROSS_VALIDATION_INFLATION ** (predictions["fold"].nunique() > 1)
-    )
+class Interval(NamedTuple):
+    "A mean accuracy and its 95% interval."
 
-# %% ../../nbs/ledger/verdicts.ipynb #cell-6
+    mean: float
+    low: float
+    high: float
+
+
+def measure(predictions: pd.DataFrame) -> Interval:
+    "The mean accuracy and its interval."
+    right = predictions["true"] == predictions["predicted"]
+    by_subject = right.groupby(predictions["subject"]).mean()
+    mean = by_subject.mean()
+
+    if len(by_subject) > 1:
+        half_width = stats.t.ppf(0.975, df=len(by_subject) - 1) * by_subject.sem()
+        low = max(mean - half_width, 0.0)
+        high = min(mean + half_width, 1.0)
+        return Interval(mean, low, high)
+
+    n_trials = len(predictions) / predictions["seed"].nunique()
+    if predictions["fold"].nunique() > 1:
+        n_trials /= CROSS_VALIDATION_INFLATION
+    low, high = wilson_interval(mean, n_trials)
+    return Interval(mean, low, high)
+
+# %% ../../nbs/ledger/verdicts.ipynb #cell-8
 VERDICTS = {
     "not run": "No run on the paper's own dataset has measured it.",
-    "not above a constant answer": "Under the paper's protocol, the interval reaches down to a constant answer.",
-    "not reproduced": "Under the paper's protocol, the whole interval is below the published figure.",
-    "only under the paper's protocol": "Under strict one of the last two holds, or the system cannot be run.",
-    "reproduced": "Under both protocols the interval is above a constant answer and reaches the published figure.",
+    "not above a constant answer": (
+        "Under the paper's protocol, the interval reaches down to a constant answer."
+    ),
+    "not reproduced": (
+        "Under the paper's protocol, the whole interval is below the published figure."
+    ),
+    "only under the paper's protocol": (
+        "Under strict one of the last two holds, or the system cannot be run."
+    ),
+    "reproduced": (
+        "Under both protocols the interval is above a constant answer "
+        "and reaches the published figure."
+    ),
 }
-Interval = tuple[float, float, float]
 
 
-def decide(published: float, constant: float, paper: Interval | None, strict: Interval | None) -> str:
+def decide(
+    published: float, constant: float, paper: Interval | None, strict: Interval | None
+) -> str:
     "The first verdict that applies."
     if paper is None:
         return "not run"
-    if paper[1] <= constant:
+    _, low, high = paper
+    if low <= constant:
         return "not above a constant answer"
-    if paper[2] < published:
+    if high < published:
         return "not reproduced"
-    holds = strict is not None and strict[1] > constant and strict[2] >= published
-    return "reproduced" if holds else "only under the paper's protocol"
+
+    if strict is not None:
+        _, low, high = strict
+        if low > constant and high >= published:
+            return "reproduced"
+    return "only under the paper's protocol"
+
+# %% ../../nbs/ledger/verdicts.ipynb #cell-12
+_SYSTEM = ["paper", "dataset", "task", "model", "variant"]
+
+_ClaimRow = Mapping[str, Any]  # a row of `claims()`
+_BySystem = dict[tuple[str, ...], pd.DataFrame]
 
 
-def _next_step(claim: Any) -> str:
+def _real_by_system(predictions: pd.DataFrame) -> _BySystem:
+    "The predictions on real data, for each combination of the columns in `_SYSTEM`."
+    if len(predictions) == 0:
+        return {}
+    real = predictions[predictions["source"] == "real"]
+    return {system: own for system, own in real.groupby(_SYSTEM)}
+
+
+def _measure_claim(claim: _ClaimRow, by_system: _BySystem) -> dict[str, Interval]:
+    "What was measured under 'paper' and under 'strict', for those that were run."
+    system = tuple(claim[column] for column in _SYSTEM)
+    if system not in by_system or claim["measure"] != "accuracy":
+        return {}
+
+    own = by_system[system]
+    if claim["subject"]:
+        own = own[own["subject"] == claim["subject"]]
+    if claim["item"]:
+        own = own[own["true"] == claim["item"]]
+
+    # A strict protocol is stored under its own name, such as "chronological".
+    is_paper = own["protocol"] == "paper"
+    parts = {"paper": own[is_paper], "strict": own[~is_paper]}
+    return {name: measure(part) for name, part in parts.items() if len(part)}
+
+# %% ../../nbs/ledger/verdicts.ipynb #cell-14
+_NOT_MEASURED = Interval(np.nan, np.nan, np.nan)
+
+
+def _next_step(claim: _ClaimRow) -> str:
+    "The command that would decide a claim, or why there is none."
     if claim["dataset"] == "private":
         return "the recordings are private"
     if claim["model"].startswith("quoted"):
         return "another study's method"
     if claim["measure"] != "accuracy":
         return "a difference between other rows"
-    return f"speecheeg run {claim['paper']} --dataset {claim['dataset']} --profile paper"
+    paper = claim["paper"]
+    return f"speecheeg run {paper} --dataset {claim['dataset']} --profile paper"
+
+
+def _entry(claim: _ClaimRow, measured: dict[str, Interval]) -> dict[str, Any]:
+    "One row of the ledger."
+    entry = dict(claim)
+    entry["verdict"] = decide(
+        published=claim["value"],
+        constant=claim["constant"],
+        paper=measured.get("paper"),
+        strict=measured.get("strict"),
+    )
+    for protocol in ("paper", "strict"):
+        interval = measured.get(protocol, _NOT_MEASURED)
+        entry[f"{protocol}_mean"] = interval.mean
+        entry[f"{protocol}_low"] = interval.low
+        entry[f"{protocol}_high"] = interval.high
+    entry["below_constant"] = claim["value"] <= claim["constant"]
+    entry["to_run"] = "" if measured else _next_step(claim)
+    return entry
 
 
 def ledger(predictions: pd.DataFrame) -> pd.DataFrame:
-    "Every claim with its verdict. `predictions` come from the runs that may decide, with the public dataset's name."
-    keys, rows = ["paper", "dataset", "task", "model", "variant"], []
-    real = dict(list(predictions[predictions["source"] == "real"].groupby(keys))) if len(predictions) else {}
+    """Every claim with its verdict.
+
+    `predictions` come from the runs that may decide, with the public dataset's name.
+    """
+    by_system = _real_by_system(predictions)
+    entries = []
     for claim in claims().to_dict("records"):
-        found: dict[str, Interval] = {}
-        if (own := real.get(tuple(claim[key] for key in keys))) is not None and claim["measure"] == "accuracy":
-            for column, value in (("subject", claim["subject"]), ("true", claim["item"])):
-                own = own[own[column] == value] if value else own
-            found = {
-                "paper" if is_paper else "strict": measure(part)
-                for is_paper, part in own.groupby(own["protocol"] == "paper")
-            }
-        row = claim | {"verdict": decide(claim["value"], claim["constant"], found.get("paper"), found.get("strict"))}
-        for name in ("paper", "strict"):
-            row |= zip((f"{name}_mean", f"{name}_low", f"{name}_high"), found.get(name, [np.nan] * 3), strict=True)
-        rows.append(
-            row | {"below_constant": claim["value"] <= claim["constant"], "to_run": "" if found else _next_step(claim)}
-        )
-    return pd.DataFrame(rows)
+        entries.append(_entry(claim, _measure_claim(claim, by_system)))
+    return pd.DataFrame(entries)

@@ -1,15 +1,47 @@
+"""The audit catches what is planted, passes what is sound, and survives odd data."""
+
 import json
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from builders import small
 from measure.audit import failures
 
 from speecheeg import Trials, evaluate, load
-from speecheeg.audit.checks import CHECKS, Subject, examine, verdict
+from speecheeg.audit.checks import pre_cue, temporal_drift
+from speecheeg.audit.findings import CHECKS, examine, verdict
+from speecheeg.audit.probes import Evidence, Subject
 from speecheeg.data.trials import crop
+
+
+def subject_of(trials):
+    """A subject with no recording around its trials."""
+    return Subject(trials, around=partial(crop, trials))
+
+
+def statuses(trials):
+    """Each check's status on one subject's trials."""
+    found = {}
+    for name, evidence in examine(subject_of(trials)).items():
+        found[name] = verdict(name, {"s": evidence})["status"]
+    return found
+
+
+def noise(n_classes, n_per_class, n_times=50, tmin=0.0):
+    """Three channels at 100 Hz from one recording, in which the classes take turns."""
+    order = np.arange(n_classes * n_per_class)
+    X = np.random.default_rng(0).normal(size=(len(order), 3, n_times))
+    return Trials(
+        X,
+        y=order % n_classes,
+        sfreq=100,
+        ch_names=["Fp1", "T7", "Cz"],
+        meta=pd.DataFrame({"order": order}),
+        tmin=tmin,
+    )
 
 
 @pytest.mark.parametrize("name", CHECKS)
@@ -21,34 +53,115 @@ def test_a_real_effect_with_harmless_drift_passes():
     assert not any(failures(["drift"], CHECKS, seed=200, effect=1).values())
 
 
-def statuses(trials):
-    return {
-        name: verdict(name, {"s": e})["status"] for name, e in examine(Subject(trials, partial(crop, trials))).items()
-    }
-
-
 def test_bare_arrays_support_few_checks():
-    found = statuses(Trials(np.random.default_rng(0).normal(size=(20, 3, 50)), np.arange(20) % 2, 100))
-    assert {name for name, status in found.items() if status != "not-applicable"} == {"overlap", "imbalance"}
+    X = np.random.default_rng(0).normal(size=(20, 3, 50))
+    found = statuses(Trials(X, y=np.arange(20) % 2, sfreq=100))
+    checked = {name for name, status in found.items() if status != "not-applicable"}
+    assert checked == {"overlap", "imbalance"}
 
 
 def test_windows_that_the_user_cut_are_found_by_their_samples():
     windows = load(small(effect=0, n_per_class=8), window=(0.6, 0.2))
+    assert statuses(windows)["overlap"] == "pass"
+
     anonymous = replace(windows, meta=None)
-    assert (statuses(windows)["overlap"], statuses(anonymous)["overlap"]) == ("pass", "fail")
+    assert statuses(anonymous)["overlap"] == "fail"
     assert "overlap" in evaluate("tangent", anonymous).scores["warnings"].item()
+
+
+@pytest.mark.parametrize(
+    ("n_classes", "n_per_class", "bar"),
+    [
+        (5, 3, "sham labels (1 in 3)"),
+        (3, 2, "sham labels (1 in 2)"),
+        (3, 3, "sham labels"),
+        (3, 5, "sham labels"),
+    ],
+)
+def test_there_are_no_more_sham_labels_than_trials_in_a_class(
+    n_classes, n_per_class, bar
+):
+    found = temporal_drift(subject_of(noise(n_classes, n_per_class)))
+    assert list(found.bars) == ["shuffled folds", "chronological folds", bar, "chance"]
+    assert not found.failed
+
+
+def test_chance_comes_last_when_subjects_have_different_bars():
+    by_subject = {
+        "A": Evidence({"sham labels (1 in 5)": 0.2, "chance": 0.1}),
+        "B": Evidence({"sham labels (1 in 4)": 0.3, "chance": 0.1}),
+    }
+    detail = verdict("temporal-drift", by_subject)["detail"]
+    assert detail.endswith("(1 in 5) 20%, sham labels (1 in 4) 30%, chance 10%.")
+
+
+def test_trials_that_end_before_the_cue_are_probed_whole():
+    subject = subject_of(noise(n_classes=2, n_per_class=6, tmin=-2.0))
+    bars = pre_cue(subject).bars
+    assert bars["rest or before the cue"] == bars["whole signal"]
+
+
+def test_a_class_of_one_training_trial_skips_only_the_drift_check():
+    trials = noise(n_classes=2, n_per_class=6)
+    trials.y[0] = "x"
+    trials.meta["split"] = ["train"] * 8 + ["test"] * 4
+
+    found = examine(subject_of(trials))
+    assert "class 'x' has one trial" in found["temporal-drift"]
+    assert isinstance(found["ocular"], Evidence)
+
+
+def test_a_span_that_loses_a_trial_skips_only_its_own_check():
+    trials = noise(n_classes=2, n_per_class=2)
+
+    def without_the_first(start, stop):
+        return trials[1:]
+
+    found = examine(Subject(trials, around=without_the_first))
+    assert "class '0' has one trial" in found["pre-cue"]
+    assert isinstance(found["temporal-drift"], Evidence)
+
+
+@pytest.mark.parametrize("n_times", [2, 9])
+def test_very_short_trials_skip_only_the_checks_about_the_cue(n_times):
+    found = statuses(noise(n_classes=2, n_per_class=4, n_times=n_times))
+    skipped = {name for name, status in found.items() if status == "not-applicable"}
+    assert skipped == {"pre-cue", "cue-response"}
 
 
 def test_one_file_per_vowel_fails(real):
     trials = load(real / "sarmiento-vowels", band=(2, 40), tmax=4)
-    assert statuses(trials[trials.meta["subject"] == trials.subjects[0]])["class-equals-recording"] == "fail"
+    first = trials[trials.meta["subject"] == trials.subjects[0]]
+    assert statuses(first)["class-equals-recording"] == "fail"
+
+
+def stored_findings(folder):
+    """The findings in a folder's audit.json, by name."""
+    checks = json.loads((folder / "audit.json").read_text())["checks"]
+    return {check["name"]: check for check in checks}
 
 
 def test_the_command_on_a_sound_recording(real, tmp_path, cli):
-    options = "--classes", "T1", "T2", "--tmin", 0.5, "--tmax", 3.5, "--band", 7, 30, "--jobs", 1
+    options = "--classes T1 T2 --tmin 0.5 --tmax 3.5 --band 7 30 --jobs 1".split()
     printed = cli("audit", real / "motor-hands-feet", "--out", tmp_path, *options).out
-    found = {check["name"]: check["status"] for check in json.loads((tmp_path / "audit.json").read_text())["checks"]}
-    assert list(found) == list(CHECKS) and found["muscle"] == "not-applicable"
-    assert found["class-equals-recording"] == found["temporal-drift"] == found["overlap"] == "pass"
+
+    found = stored_findings(tmp_path)
+    assert list(found) == list(CHECKS)
+    assert found["muscle"]["status"] == "not-applicable"
+    assert found["class-equals-recording"]["status"] == "pass"
+    assert found["temporal-drift"]["status"] == "pass"
+    assert found["overlap"]["status"] == "pass"
+
     page = tmp_path / "site" / "runs" / "audit--motor-hands-feet--seed-0.html"
-    assert str(page) in printed and page.read_text().count("<img") >= 8
+    assert str(page) in printed
+    assert page.read_text().count("<img") >= 8
+
+
+def test_the_command_on_feis_with_16_classes_of_7_trials(real, tmp_path, cli):
+    options = "--phase articulators --subjects 12 --jobs 1".split()
+    cli("audit", real / "feis", "--out", tmp_path, *options)
+
+    found = stored_findings(tmp_path)
+    assert list(found) == list(CHECKS)
+    assert found["temporal-drift"]["status"] == "pass"
+    assert "sham labels (1 in 7)" in found["temporal-drift"]["detail"]

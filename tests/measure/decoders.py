@@ -1,5 +1,15 @@
-"""The guide's table of all decoders: `python tests/measure/decoders.py FOLDER_OF_REAL_RECORDINGS`. About an hour."""
+"""The guide's table of all decoders.
 
+Usage, from the repository's root:
+
+    python tests/measure/decoders.py FOLDER_OF_REAL_RECORDINGS
+
+It scores every decoder on every dataset under the strict protocol, and prints three
+tables as CSV: the accuracy, the least p-value among the subjects, and the processor's
+seconds for one fold. It takes about an hour.
+"""
+
+import argparse
 import sys
 import time
 from pathlib import Path
@@ -9,19 +19,63 @@ import pandas as pd
 from speecheeg import DECODERS, decoder, evaluate, load
 
 MOTOR = {"classes": ["T1", "T2"], "tmin": 0.5, "tmax": 3.5, "band": (7, 30)}
-WITH_EFFECT = {f"dasalla-vowels/{task}": {} for task in ("a-rest", "a-u", "u-rest")}
-WITH_EFFECT |= {"motor-hands-feet": MOTOR, "motor-left-right": MOTOR}
+
+# The real recordings with a known effect, and the options of `load` for each. These get
+# the paper profile, and the other datasets the quick one.
+WITH_EFFECT = {
+    "dasalla-vowels/a-rest": {},
+    "dasalla-vowels/a-u": {},
+    "dasalla-vowels/u-rest": {},
+    "motor-hands-feet": MOTOR,
+    "motor-left-right": MOTOR,
+}
+DATASETS = [*WITH_EFFECT, "feis", "simulated", "simulated-null"]
+
+
+def load_dataset(name, folder):
+    """A simulated dataset, or a real one from the folder."""
+    if name.startswith("simulated"):
+        return load(name)
+    return load(folder / name, **WITH_EFFECT.get(name, {}))
+
+
+def measure(model, profile, trials):
+    """One decoder's cell in each of the three tables."""
+    start = time.process_time()
+    result = evaluate(decoder(model, profile), trials)
+    seconds = time.process_time() - start
+    n_folds = result.predictions.groupby(["subject", "fold"]).ngroups
+    return {
+        "seconds": seconds / n_folds,
+        "accuracy": result.scores["accuracy"].mean(),
+        "least p": result.scores["p_value"].min(),
+    }
+
+
+def main():
+    """Report each result on stderr as it comes, and then print the tables."""
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path, help="the folder of real recordings")
+    folder = parser.parse_args().folder
+
+    rows = []
+    for name in DATASETS:
+        trials = load_dataset(name, folder)
+        profile = "paper" if name in WITH_EFFECT else "quick"
+        for model in DECODERS:
+            row = {"dataset": Path(name).name, "model": model}
+            row |= measure(model, profile, trials)
+            print(row, file=sys.stderr, flush=True)
+            rows.append(row)
+
+    results = pd.DataFrame(rows)
+    for value in ("accuracy", "least p", "seconds"):
+        table = results.pivot_table(value, index="model", columns="dataset", sort=False)
+        print(value)
+        print(table.round(3).to_csv())
+
 
 if __name__ == "__main__":
-    real, rows = Path(sys.argv[1]), []
-    for name in [*WITH_EFFECT, "feis", "simulated", "simulated-null"]:
-        trials = load(name if name.startswith("simulated") else real / name, **WITH_EFFECT.get(name, {}))
-        for model in DECODERS:
-            start = time.process_time()
-            result = evaluate(decoder(model, "paper" if name in WITH_EFFECT else "quick"), trials)
-            seconds = (time.process_time() - start) / result.predictions.groupby(["subject", "fold"]).ngroups
-            found = {"accuracy": result.scores["accuracy"].mean(), "least p": result.scores["p_value"].min()}
-            rows.append({"dataset": name.split("/")[-1], "model": model, "seconds": seconds, **found})
-            print(rows[-1], file=sys.stderr, flush=True)
-    for value in ("accuracy", "least p", "seconds"):
-        print(value, pd.DataFrame(rows).pivot_table(value, "model", "dataset", sort=False).round(3).to_csv(), sep="\n")
+    main()

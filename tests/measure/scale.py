@@ -1,17 +1,26 @@
-"""Time and peak memory at the datasets' real sizes, on simulated data: `python tests/measure/scale.py NAME`.
+"""Time and peak memory at the datasets' real sizes, on simulated data.
 
-Each figure needs a process of its own, because peak memory is the process's. It runs on one thread.
+Usage, from the repository's root:
+
+    python tests/measure/scale.py NAME
+
+NAME is one measurement, and `--help` lists them. Each needs a process of its own,
+because peak memory is the process's. It runs on one thread.
 """
 
+import argparse
 import os
 import resource
 import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+
+# Python looks for modules beside a script, and `layouts` is one folder up.
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import layouts
 import numpy as np
@@ -24,92 +33,159 @@ from speecheeg.evaluation.execution import on_one_thread
 from speecheeg.papers import corrnet, hierarchical, nes
 
 
-def timed(label, work):
-    start, found = time.process_time(), work()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(f"{label}: {time.process_time() - start:.1f} s, peak so far {peak:.2f} GB", flush=True)
-    return found
+@contextmanager
+def timed(label):
+    """Print the processor's time for a block, and the process's peak memory."""
+    start = time.process_time()
+    yield
+    seconds = time.process_time() - start
+    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # from kB
+    print(f"{label}: {seconds:.1f} s, peak so far {peak_gb:.2f} GB", flush=True)
 
 
 def karaone_load():
     """One subject's .cnt of 69 channels and 2.5 million samples, under each recipe."""
     os.environ["SPEECHEEG_CACHE_GB"] = "0"
-    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as writer:
-        writer.submit(layouts.karaone, Path(folder), n_trials=165, lengths=(5000, 2500, 4900, 2700)).result()
+    with tempfile.TemporaryDirectory() as folder:
+        # Another process writes the file, so that its memory does not count.
+        with ProcessPoolExecutor(1) as writer:
+            writing = writer.submit(
+                layouts.karaone,
+                Path(folder),
+                n_trials=165,
+                lengths=(5000, 2500, 4900, 2700),
+            )
+            writing.result()
+
         for recipe in ("none", "corrnet", "nes", "eegnet-spdnet"):
-            timed(recipe, lambda recipe=recipe: len(load(folder, preprocess=recipe)))
+            with timed(recipe):
+                load(folder, preprocess=recipe)
 
 
 def subjects():
     """A within-subject run on 2 subjects of KARA ONE's size, and then on 20."""
-    for n in (2, 20):
-        data = open_dataset("simulated-karaone", n_subjects=n, durations={"imagined": 4.8})
-        timed(f"{n} subjects", partial(evaluate, "centroid", data))
+    for n_subjects in (2, 20):
+        data = open_dataset(
+            "simulated-karaone", n_subjects=n_subjects, durations={"imagined": 4.8}
+        )
+        with timed(f"{n_subjects} subjects"):
+            evaluate("centroid", data)
+
+
+def seconds_to_fit(model, data):
+    """The processor's time for one fit."""
+    start = time.process_time()
+    fit_on(model, data)
+    return time.process_time() - start
 
 
 def trials():
     """Every decoder on 100 trials and on 1,000."""
-    data = simulate(n_subjects=1, class_names=list("abcd"), n_per_class=250, ch_names=SPEECH_CHANNELS, rate=128)
+    data = simulate(
+        n_subjects=1,
+        class_names=["a", "b", "c", "d"],
+        n_per_class=250,
+        ch_names=SPEECH_CHANNELS,
+        rate=128,
+    )
     for name in DECODERS:
-        model = decoder(
-            name, "quick", random_state=0, **({"max_instances": None} if "hmm" in name or name == "corrnet" else {})
-        )
-        times = []
-        for part in (data[:20], data[:100], data):
-            start = time.process_time()
-            fit_on(model, part)
-            times.append(time.process_time() - start)
-        print(f"{name}: {times[2] / times[1]:.1f} times as long ({times[2]:.1f} s)", flush=True)
+        model = decoder(name, "quick", random_state=0)
+        if "hmm" in name or name == "corrnet":
+            model.set_params(max_instances=None)  # a limit would hide the growth
 
-
-def _speech_channels(n_subjects=14):
-    return open_dataset("simulated-karaone", n_subjects=n_subjects, ch_names=SPEECH_CHANNELS)
+        fit_on(model, data[:20])  # a first fit imports much
+        few = seconds_to_fit(model, data[:100])
+        many = seconds_to_fit(model, data)
+        print(f"{name}: {many / few:.1f} times as long ({many:.1f} s)", flush=True)
 
 
 def corrnet_fold(extras=False):
     """The best system on all six tasks, for one of 14 folds."""
-    data = timed("features", _speech_channels().map(corrnet.with_primary_features).load)
-    model, held = corrnet.CorrNet(layer="hidden", random_state=0), data.meta["subject"] == "sub-01"
-    tasks, fold = tasks_for(data.classes), (data[~held], data[held])
-    timed("fold", partial(corrnet.corrnet_job, model, tasks, extras, False, *fold))
+    dataset = open_dataset("simulated-karaone", n_subjects=14, ch_names=SPEECH_CHANNELS)
+    with timed("features"):
+        data = dataset.map(corrnet.with_primary_features).load()
+
+    held_out = data.meta["subject"] == "sub-01"
+    train = data[~held_out]
+    test = data[held_out]
+    model = corrnet.CorrNet(layer="hidden", random_state=0)
+    tasks = tasks_for(data.classes)
+
+    with timed("fold"):
+        corrnet.corrnet_job(model, tasks, extras, False, train, test)
     if extras:
-        timed("baselines", partial(corrnet.baseline_job, model, tasks, *fold))
+        with timed("baselines"):
+            corrnet.baseline_job(model, tasks, train, test)
 
 
 def corrnet_grid():
-    """One support phase with both layers, and the baselines. The notebook has two of the first, and the control."""
+    """One support phase with both layers, and the baselines.
+
+    The notebook has two of the first, and the control.
+    """
     corrnet_fold(extras=True)
+
+
+def time_one_epoch(networks, **design):
+    """One epoch of each NES network on 1,400 trials, which repeat one subject's."""
+    subject = simulate("karaone", n_subjects=1, **design)
+    subject = replace(subject, phases={"spoken": subject.phases["spoken"]})
+    data = subject[np.arange(1400) % len(subject)]
+    for network in networks:
+        model = network(sfreq=1000, epochs=1, random_state=0)
+        with timed(f"{network.name}, {len(data.ch_names)} channels"):
+            model.fit(data.X, data.y, data.phases["spoken"], data.envelope)
 
 
 def nes_epoch():
     """One epoch on 1,400 trials: each model with ten channels, then NES-G with 62."""
-    for names, models in ((SPEECH_CHANNELS, (nes.NESI, nes.NESB, nes.NESG)), (None, (nes.NESG,))):
-        one = simulate("karaone", n_subjects=1, **({"ch_names": names} if names else {}))
-        data = replace(one, phases={"spoken": one.phases["spoken"]})[np.arange(1400) % 132]
-        for cls in models:
-            fit = partial(cls(sfreq=1000, epochs=1, random_state=0).fit, data.X, data.y)
-            timed(f"{cls.name}, {len(data.ch_names)} channels", partial(fit, data.phases["spoken"], data.envelope))
+    time_one_epoch([nes.NESI, nes.NESB, nes.NESG], ch_names=SPEECH_CHANNELS)
+    time_one_epoch([nes.NESG])
 
 
 def hierarchical_fold():
     """The whole ablation for one subject of Nguyen's short words."""
     data = simulate("nguyen-short", n_subjects=1)
-    timed("fold", partial(hierarchical.ablation_job, hierarchical.Hierarchical(random_state=0), data[:240], data[240:]))
+    model = hierarchical.Hierarchical(random_state=0)
+    train = data[:240]
+    test = data[240:]
+    with timed("fold"):
+        hierarchical.ablation_job(model, train, test)
 
 
 def eegnet_spdnet_epochs():
     """Ten of the 500 epochs for one subject."""
-    for shape, n in (("karaone", 88), ("bci2020", 300)):
-        data = replace(simulate(shape, n_subjects=1)[:n], phases={})
+    for shape, n_trials in {"karaone": 88, "bci2020": 300}.items():
+        data = replace(simulate(shape, n_subjects=1)[:n_trials], phases={})
         for name in ("eegnet", "eegnet-spdnet"):
-            fit_on(decoder(name, epochs=1), data[:20])  # PyTorch's first step imports much
-            timed(f"{name}, {shape}", partial(fit_on, decoder(name, epochs=10, random_state=0), data))
+            # PyTorch's first step imports much.
+            fit_on(decoder(name, epochs=1), data[:20])
+
+            model = decoder(name, epochs=10, random_state=0)
+            with timed(f"{name}, {shape}"):
+                fit_on(model, data)
+
+
+MEASUREMENTS = {
+    "karaone-load": karaone_load,
+    "subjects": subjects,
+    "trials": trials,
+    "corrnet-fold": corrnet_fold,
+    "corrnet-grid": corrnet_grid,
+    "nes-epoch": nes_epoch,
+    "hierarchical-fold": hierarchical_fold,
+    "eegnet-spdnet-epochs": eegnet_spdnet_epochs,
+}
+
+
+def main():
+    """Make the measurement that the command line names."""
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("name", choices=MEASUREMENTS)
+    on_one_thread(MEASUREMENTS[parser.parse_args().name])
 
 
 if __name__ == "__main__":
-    papers = corrnet_fold, corrnet_grid, nes_epoch, hierarchical_fold, eegnet_spdnet_epochs
-    named = {f.__name__.replace("_", "-"): f for f in (karaone_load, subjects, trials, *papers)}
-    if sys.argv[1:] and sys.argv[1] in named:
-        on_one_thread(named[sys.argv[1]])
-    else:
-        sys.exit(f"Choose from: {', '.join(named)}")
+    main()

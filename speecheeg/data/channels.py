@@ -16,78 +16,125 @@ from ..errors import InputError
 from ..storage import Array
 
 # %% ../../nbs/data/channels.ipynb #cell-5
-KARAONE_CHANNELS = """Fp1 Fpz Fp2 AF3 AF4 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FC5 FC3 FC1 FCz FC2 FC4 FC6 FT8
-    T7 C5 C3 C1 Cz C2 C4 C6 T8 TP7 CP5 CP3 CP1 CPz CP2 CP4 CP6 TP8 P7 P5 P3 P1 Pz P2 P4 P6 P8
-    PO7 PO5 PO3 POz PO4 PO6 PO8 CB1 O1 Oz O2 CB2""".split()
-BCI2020_CHANNELS = """Fp1 Fp2 F7 F3 Fz F4 F8 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 TP9 CP5 CP1 CP2 CP6 TP10 P7 P3 Pz P4 P8
-    PO9 O1 Oz O2 PO10 AF7 AF3 AF4 AF8 F5 F1 F2 F6 FT9 FT7 FC3 FC4 FT8 FT10 C5 C1 C2 C6 TP7 CP3 CPz CP4 TP8
-    P5 P1 P2 P6 PO7 PO3 POz PO4 PO8""".split()
+KARAONE_CHANNELS = """
+    Fp1 Fpz Fp2 AF3 AF4
+    F7 F5 F3 F1 Fz F2 F4 F6 F8
+    FT7 FC5 FC3 FC1 FCz FC2 FC4 FC6 FT8
+    T7 C5 C3 C1 Cz C2 C4 C6 T8
+    TP7 CP5 CP3 CP1 CPz CP2 CP4 CP6 TP8
+    P7 P5 P3 P1 Pz P2 P4 P6 P8
+    PO7 PO5 PO3 POz PO4 PO6 PO8
+    CB1 O1 Oz O2 CB2
+""".split()
+BCI2020_CHANNELS = """
+    Fp1 Fp2 F7 F3 Fz F4 F8 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8
+    TP9 CP5 CP1 CP2 CP6 TP10 P7 P3 Pz P4 P8 PO9 O1 Oz O2 PO10
+    AF7 AF3 AF4 AF8 F5 F1 F2 F6 FT9 FT7 FC3 FC4 FT8 FT10 C5 C1
+    C2 C6 TP7 CP3 CPz CP4 TP8 P5 P1 P2 P6 PO7 PO3 POz PO4 PO8
+""".split()
 SPEECH_CHANNELS = "FC6 FT8 C5 CP3 P3 T7 CP5 C3 CP1 C4".split()
 
-
+# %% ../../nbs/data/channels.ipynb #cell-8
 @cache
 def electrode_positions() -> dict[str, Array]:
     "The position of each known electrode in head coordinates, in metres."
-    montage = mne.channels.transform_to_head(mne.channels.make_standard_montage("colin27_1005"))
-    known = dict(montage.get_positions()["ch_pos"])
+    montage = mne.channels.make_standard_montage("colin27_1005")
+    on_head = mne.channels.transform_to_head(montage)
+    known = dict(on_head.get_positions()["ch_pos"])
     return known | {"CB1": known["I1"], "CB2": known["I2"]}
+
+# %% ../../nbs/data/channels.ipynb #cell-10
+_PADDING = " .\t\0"
+# A leading "eeg" with its separator, or a trailing reference such as "-ref".
+_DECORATION = re.compile(r"^eeg[\s._:-]+|-(ref|le|avg)$")
 
 
 @cache
 def _spellings() -> dict[str, str]:
+    "Each electrode's usual spelling, by its name in lower case."
     return {name.lower(): name for name in electrode_positions()}
 
 
 def standard_name(name: str) -> str:
-    "The usual spelling of an electrode. A name that is not an electrode's is only trimmed."
-    bare = re.sub(r"^eeg[\s._:-]+|-(ref|le|avg)$", "", name.strip(" .\t\0").lower())
+    "The usual spelling of an electrode. Any other name is only trimmed."
+    bare = _DECORATION.sub("", name.strip(_PADDING).lower())
     return _spellings().get(bare.strip(), name.strip())
 
 
 def standard_names(names: Sequence[str]) -> list[str]:
     "Standard spellings, except where two channels would then share a name."
     spelled = [standard_name(name) for name in names]
-    return [new if spelled.count(new) == 1 else old for old, new in zip(names, spelled, strict=True)]
+    return [
+        new if spelled.count(new) == 1 else old
+        for old, new in zip(names, spelled, strict=True)
+    ]
 
-# %% ../../nbs/data/channels.ipynb #cell-7
-def find_channels(wanted: Sequence[str], available: Sequence[str], where: object) -> list[int]:
+# %% ../../nbs/data/channels.ipynb #cell-13
+def find_channels(
+    wanted: Sequence[str], available: Sequence[str], where: object
+) -> list[int]:
     "The position of each wanted channel, whatever its case or padding."
-    index = {standard_name(name).lower(): i for i, name in enumerate(available)}
-    index |= {name: i for i, name in enumerate(available)}
-    found = [index.get(name, index.get(standard_name(name).lower(), -1)) for name in wanted]
-    if missing := [name for name, i in zip(wanted, found, strict=True) if i < 0]:
-        raise InputError(where, f"has no channel {', '.join(missing)}", f"Use channels among: {', '.join(available)}.")
-    return found
+    row_of = {standard_name(name).lower(): i for i, name in enumerate(available)}
+    row_of |= {name: i for i, name in enumerate(available)}
 
-# %% ../../nbs/data/channels.ipynb #cell-10
+    rows = []
+    missing = []
+    for name in wanted:
+        key = name if name in row_of else standard_name(name).lower()
+        if key in row_of:
+            rows.append(row_of[key])
+        else:
+            missing.append(name)
+
+    if missing:
+        cause = f"has no channel {', '.join(missing)}"
+        raise InputError(where, cause, f"Use channels among: {', '.join(available)}.")
+    return rows
+
+
 def speech_rows(names: Sequence[str]) -> list[int]:
     "The positions of the ten speech channels or, if any is missing, of all channels."
     try:
-        return find_channels(SPEECH_CHANNELS, names, "")
+        return find_channels(SPEECH_CHANNELS, names, where="")
     except InputError:
         return list(range(len(names)))
+
+# %% ../../nbs/data/channels.ipynb #cell-16
+# "EOG" anywhere, or Neuroscan's vertical and horizontal eye channels, VEO and HEO.
+_EYE_NAME = re.compile(r"eog|^[vh]eo", re.IGNORECASE)
+_OTHER_NAME = re.compile(
+    r"e[ck]g|emg|resp|gsr"  # heart, muscle, breath and skin
+    r"|trig|status|marker|^sti|event|annot|label"  # events
+    r"|acc|gyro|audio"  # movement and sound
+    r"|counter|^time|^sample",  # clocks
+    re.IGNORECASE,
+)
 
 
 def channel_kind(name: str, declared: str = "eeg") -> str:
     "`eeg`, `eog` or `other`, from the type that the file declares and from the name."
-    if declared == "eog" or re.search(r"eog|^[vh]eo", name, re.IGNORECASE):
+    if declared == "eog" or _EYE_NAME.search(name):
         return "eog"
-    other = r"e[ck]g|emg|trig|status|marker|^sti|event|annot|label|acc|gyro|resp|gsr|audio|counter|^time|^sample"
-    return "eeg" if declared in ("eeg", "csd") and not re.search(other, name.strip(), re.IGNORECASE) else "other"
+    if declared in ("eeg", "csd") and not _OTHER_NAME.search(name.strip()):
+        return "eeg"
+    return "other"
 
-
+# %% ../../nbs/data/channels.ipynb #cell-19
 def positions(names: Sequence[str]) -> Array | None:
     "Positions as `(n_channels, 3)`, or None unless every channel is a known electrode."
     known = electrode_positions()
     spelled = [standard_name(name) for name in names]
-    return np.array([known[name] for name in spelled]) if all(name in known for name in spelled) else None
+    if not all(name in known for name in spelled):
+        return None
+    return np.array([known[name] for name in spelled])
 
 
 def make_info(names: Sequence[str], sfreq: float) -> mne.Info:
     "MNE's description of these EEG channels, with positions where they are known."
     info = mne.create_info(list(names), sfreq, "eeg")
-    if (xyz := positions(names)) is not None:
-        info.set_montage(
-            mne.channels.make_dig_montage(dict(zip(names, xyz, strict=True)), coord_frame="head"), verbose="error"
-        )
+    xyz = positions(names)
+    if xyz is not None:
+        places = dict(zip(names, xyz, strict=True))
+        montage = mne.channels.make_dig_montage(places, coord_frame="head")
+        info.set_montage(montage, verbose="error")
     return info

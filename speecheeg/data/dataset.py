@@ -16,7 +16,7 @@ from ..errors import DataWarning, InputError
 # %% ../../nbs/data/dataset.ipynb #cell-5
 @dataclass
 class Dataset:
-    "Subjects that are read on demand. Iterating gives one subject's `Trials` at a time."
+    "Subjects that are read on demand. Iterating gives each one's `Trials` in turn."
 
     name: str
     subjects: list[str]
@@ -34,44 +34,83 @@ class Dataset:
         return trials
 
     def __iter__(self) -> Iterator[Trials]:
+        "Read the subjects one at a time."
         return map(self.read, self.subjects)
 
     def load(self) -> Trials:
         "Every subject in memory at once."
-        return concatenate([replace(t, name=f"{self.name}, {t.subjects[0]}") for t in self], self.name)
+        parts = []
+        for trials in self:
+            # If two subjects cannot be joined, the error names them.
+            parts.append(replace(trials, name=f"{self.name}, {trials.subjects[0]}"))
+        return concatenate(parts, self.name)
 
     def map(self, change: Callable[[Trials], Trials]) -> "Dataset":
         "The dataset whose subjects each pass through `change` when they are read."
-        return replace(self, reader=lambda subject: change(self.reader(subject)))
 
+        def read_changed(subject: str) -> Trials:
+            "One subject's trials, after the change."
+            return change(self.reader(subject))
 
+        return replace(self, reader=read_changed)
+
+# %% ../../nbs/data/dataset.ipynb #cell-7
 def as_dataset(data: Trials | Dataset) -> Dataset:
     "Trials in memory, seen subject by subject."
     if isinstance(data, Dataset):
         return data
     if not isinstance(data, Trials):
-        raise InputError(
-            type(data).__name__, "is neither Trials nor a Dataset", "Pass it through speecheeg.load first."
-        )
-    return Dataset(data.name, data.subjects, lambda s: data[data.meta["subject"] == s], notes=list(data.notes))
+        cause = "is neither Trials nor a Dataset"
+        remedy = "Pass it through speecheeg.load first."
+        raise InputError(type(data).__name__, cause, remedy)
+
+    def read(subject: str) -> Trials:
+        "The trials of one subject."
+        return data[data.meta["subject"] == subject]
+
+    return Dataset(data.name, data.subjects, reader=read, notes=list(data.notes))
+
+# %% ../../nbs/data/dataset.ipynb #cell-10
+_ALWAYS_LISTS = ("phases", "ch_names", "warnings")
+
+
+def _facts(trials: Trials) -> dict[str, list[Any]]:
+    "What is reported of one subject, each fact as the list of its values."
+    _, n_channels, n_times = trials.X.shape
+    return {
+        "source": [trials.source],
+        "phase": [trials.phase],
+        "envelope": [trials.envelope is not None],
+        "n_channels": [n_channels],
+        "n_times": [n_times],
+        "sfreq": [trials.sfreq],
+        "tmin": [trials.tmin],
+        "phases": [trials.phase, *trials.phases],
+        "ch_names": trials.ch_names,
+        "warnings": list(trials.warnings),
+    }
 
 
 def describe(dataset: Dataset) -> dict[str, Any]:
-    "What `speecheeg inspect` reports. A size that differs between subjects is given as a list."
-    counts: Counter[str] = Counter()
+    "What `speecheeg inspect` reports. A size that differs between subjects is a list."
+    class_sizes: Counter[str] = Counter()
     seen: dict[str, list[Any]] = {}
-    for t in dataset:
-        counts.update(t.y.tolist())
-        sizes = {"n_channels": t.X.shape[1], "n_times": t.X.shape[2], "sfreq": t.sfreq, "tmin": t.tmin}
-        facts = {"source": t.source, "phase": t.phase, "envelope": t.envelope is not None, **sizes}
-        lists = {"phases": [t.phase, *t.phases], "ch_names": t.ch_names, "warnings": list(t.warnings)}
-        for key, values in ({key: [value] for key, value in facts.items()} | lists).items():
-            seen[key] = list(dict.fromkeys([*seen.get(key, []), *values]))
-    return {
+    for trials in dataset:
+        class_sizes.update(trials.y.tolist())
+        for fact, values in _facts(trials).items():
+            seen.setdefault(fact, []).extend(values)
+
+    description: dict[str, Any] = {
         "name": dataset.name,
         "subjects": dataset.subjects,
-        "n_trials": counts.total(),
-        "classes": dict(sorted(counts.items())),
-        **{key: values[0] if len(values) == 1 and key not in lists else values for key, values in seen.items()},
-        "notes": dataset.notes,
+        "n_trials": class_sizes.total(),
+        "classes": dict(sorted(class_sizes.items())),
     }
+    for fact, values in seen.items():
+        distinct = list(dict.fromkeys(values))
+        if len(distinct) == 1 and fact not in _ALWAYS_LISTS:
+            description[fact] = distinct[0]
+        else:
+            description[fact] = distinct
+    description["notes"] = dataset.notes
+    return description

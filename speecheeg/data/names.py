@@ -12,32 +12,65 @@ import numpy as np
 
 from ..errors import InputError
 
-# %% ../../nbs/data/names.ipynb #cell-4
+# %% ../../nbs/data/names.ipynb #cell-5
 def as_names(value: Any) -> tuple[str, ...] | None:
-    "A list of names from a sequence, a single value, or text separated by commas or else by spaces."
-    if isinstance(value, str):
-        value = [part.strip() for part in value.split("," if "," in value else None) if part.strip()]
+    """The different names in a sequence, a single value or text, or None for no names.
+
+    Text is split at its commas or, if it has none, at its spaces.
+    """
     if value is None:
         return None
-    return tuple(dict.fromkeys(str(item) for item in (value if np.iterable(value) else [value]))) or None
 
-# %% ../../nbs/data/names.ipynb #cell-6
+    if isinstance(value, str):
+        parts = value.split(",") if "," in value else value.split()
+        names = [part.strip() for part in parts if part.strip()]
+    elif np.iterable(value):
+        names = [str(item) for item in value]
+    else:
+        names = [str(value)]
+
+    if not names:
+        return None
+    return tuple(dict.fromkeys(names))
+
+# %% ../../nbs/data/names.ipynb #cell-8
 def natural(name: object) -> list[Any]:
     "A sort key that puts run-2 before run-10."
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", str(name)))]
+    # The group keeps the digits, so the parts alternate: text, number, text, ...
+    parts: list[Any] = re.split(r"([0-9]+)", str(name))
+    parts[1::2] = [int(digits) for digits in parts[1::2]]
+    return parts
+
+# %% ../../nbs/data/names.ipynb #cell-11
+def _candidates(name: str, available: Sequence[str], what: str) -> list[str]:
+    "The available names that `name` could mean, by the strictest rule that finds any."
+    exact = [other for other in available if other == name]
+    if exact:
+        return exact
+
+    spellings = (name.lower(), f"sub-{name.lower()}")
+    alike = [other for other in available if other.lower() in spellings]
+    if alike:
+        return alike
+
+    if what == "subject" and name.isdecimal():
+        # The subjects whose name holds this number and no other.
+        return [other for other in available if natural(other)[1::2] == [int(name)]]
+    return []
 
 
-def match_names(wanted: Sequence[str], available: Sequence[str], where: object, what: str) -> list[str]:
+def match_names(
+    wanted: Sequence[str], available: Sequence[str], where: object, what: str
+) -> list[str]:
     "The available names that the wanted ones mean, in the order of `available`."
     chosen = set()
     for name in wanted:
-        hits = [a for a in available if a == name] or [
-            a for a in available if a.lower() in (name.lower(), f"sub-{name.lower()}")
-        ]
-        if not hits and what == "subject" and name.isdecimal():
-            hits = [a for a in available if natural(a)[1::2] == [int(name)]]
-        if len(hits) != 1:
-            cause = f"has more than one {what} like '{name}'" if hits else f"has no {what} '{name}'"
-            raise InputError(where, cause, f"Choose from: {', '.join(hits or available)}.")
-        chosen.add(hits[0])
-    return [a for a in available if a in chosen]
+        candidates = _candidates(name, available, what)
+        if not candidates:
+            cause = f"has no {what} '{name}'"
+            raise InputError(where, cause, f"Choose from: {', '.join(available)}.")
+        if len(candidates) > 1:
+            cause = f"has more than one {what} like '{name}'"
+            raise InputError(where, cause, f"Choose from: {', '.join(candidates)}.")
+        chosen.add(candidates[0])
+    return [name for name in available if name in chosen]

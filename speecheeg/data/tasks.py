@@ -10,60 +10,110 @@ import numpy as np
 
 from .trials import Trials, relabel
 from ..errors import InputError, choose
+from ..storage import Array
 
 # %% ../../nbs/data/tasks.ipynb #cell-5
-KARAONE_PROMPTS = ("/iy/", "/uw/", "/piy/", "/tiy/", "/diy/", "/m/", "/n/", "pat", "pot", "knew", "gnaw")
+KARAONE_PROMPTS = tuple("/iy/ /uw/ /piy/ /tiy/ /diy/ /m/ /n/ pat pot knew gnaw".split())
 
 
-def _question(yes: str, no: str, prompts: str) -> dict[str, str]:
-    return {prompt: yes if prompt in prompts.split() else no for prompt in KARAONE_PROMPTS}
+def _question(prompts: str, yes: str, no: str) -> dict[str, str]:
+    "The task that labels these prompts `yes`, and KARA ONE's other prompts `no`."
+    chosen = prompts.split()
+    return {prompt: yes if prompt in chosen else no for prompt in KARAONE_PROMPTS}
 
 
 BINARY_TASKS = {
-    "cv": _question("vowel", "consonant", "/iy/ /uw/"),
-    "nasal": _question("nasal", "not nasal", "/m/ /n/ knew gnaw"),
-    "bilabial": _question("bilabial", "not bilabial", "/m/ /piy/ pat pot"),
-    "iy": _question("iy", "no iy", "/iy/ /piy/ /tiy/ /diy/"),
-    "uw": _question("uw", "no uw", "/uw/"),
+    "cv": _question("/iy/ /uw/", yes="vowel", no="consonant"),
+    "nasal": _question("/m/ /n/ knew gnaw", yes="nasal", no="not nasal"),
+    "bilabial": _question("/m/ /piy/ pat pot", yes="bilabial", no="not bilabial"),
+    "iy": _question("/iy/ /piy/ /tiy/ /diy/", yes="iy", no="no iy"),
+    "uw": _question("/uw/", yes="uw", no="no uw"),
 }
-_ALL_TASKS = BINARY_TASKS | {"uw-knew": _question("uw", "no uw", "/uw/ knew")}
+_ALL_TASKS = BINARY_TASKS | {"uw-knew": _question("/uw/ knew", yes="uw", no="no uw")}
 
-
+# %% ../../nbs/data/tasks.ipynb #cell-7
 def tasks_for(classes: list[str], name: str = "") -> dict[str, dict[str, str]]:
-    "The task of all these classes and, if they are KARA ONE's prompts, each binary task that they can pose."
-    binary = BINARY_TASKS if set(classes) <= set(KARAONE_PROMPTS) and len(classes) > 2 else {}
-    posed = {task: labels for task, labels in binary.items() if len({labels[name] for name in classes}) == 2}
-    return {name or f"{len(classes)}-class": {label: label for label in classes}, **posed}
+    """The task of telling all these classes apart, and the binary tasks that they pose.
+
+    Only three or more of KARA ONE's prompts pose binary tasks.
+    """
+    name = name or f"{len(classes)}-class"
+    tasks = {name: {label: label for label in classes}}
+    if len(classes) > 2 and set(classes) <= set(KARAONE_PROMPTS):
+        for task, answer_to in BINARY_TASKS.items():
+            answers = {answer_to[prompt] for prompt in classes}
+            if len(answers) == 2:
+                tasks[task] = answer_to
+    return tasks
+
+# %% ../../nbs/data/tasks.ipynb #cell-10
+def _balanced(trials: Trials) -> Trials:
+    "As many trials of each class as the rarest has, evenly spaced."
+    class_rows = [np.flatnonzero(trials.y == name) for name in trials.classes]
+    n_each = min(len(rows) for rows in class_rows)
+    chosen = []
+    for rows in class_rows:
+        spaced = np.linspace(0, len(rows) - 1, n_each).astype(int)
+        chosen.append(rows[spaced])
+
+    kept = trials[np.sort(np.concatenate(chosen))]
+    subject = trials.subjects[0]
+    note = f"{subject}: kept {len(kept)} of {len(trials)} trials, for balance."
+    return kept.noting(note)
 
 
 def with_task(trials: Trials, task: str) -> Trials:
     "The trials with the labels of one of KARA ONE's tasks."
-    choose(task, ["11-class", *_ALL_TASKS, *(f"{name}-balanced" for name in _ALL_TASKS)], "task")
-    if other := sorted(set(trials.classes) - set(KARAONE_PROMPTS)):
-        cause = f"the task '{task}' is about KARA ONE's prompts, and '{other[0]}' is not one"
-        raise InputError(trials.name, cause, "Leave out --task, and choose classes with --classes.")
+    balanced_tasks = [f"{name}-balanced" for name in _ALL_TASKS]
+    choose(task, ["11-class", *_ALL_TASKS, *balanced_tasks], "task")
+    others = sorted(set(trials.classes) - set(KARAONE_PROMPTS))
+    if others:
+        raise InputError(
+            trials.name,
+            f"the task '{task}' is about KARA ONE's prompts, "
+            f"and '{others[0]}' is not one",
+            "Leave out --task, and choose classes with --classes.",
+        )
     if task == "11-class":
         return trials
-    asked = replace(relabel(trials, _ALL_TASKS[task.removesuffix("-balanced")]), task=task)
-    if not task.endswith("-balanced"):
-        return asked
-    sides = [np.flatnonzero(asked.y == name) for name in asked.classes]
-    kept = np.concatenate([rows[np.linspace(0, len(rows) - 1, min(map(len, sides))).astype(int)] for rows in sides])
-    return asked[np.sort(kept)].noting(f"{trials.subjects[0]}: kept {len(kept)} of {len(asked)} trials, for balance.")
 
-# %% ../../nbs/data/tasks.ipynb #cell-9
+    answer_to = _ALL_TASKS[task.removesuffix("-balanced")]
+    answered = replace(relabel(trials, answer_to), task=task)
+    if task in balanced_tasks:
+        return _balanced(answered)
+    return answered
+
+# %% ../../nbs/data/tasks.ipynb #cell-14
+def _cut(signals: Array, starts: Array, n_times: int) -> Array:
+    "`(n_trials * n_windows, n_channels, n_times)`: each trial's windows in turn."
+    windows = []
+    for trial in signals:
+        for start in starts:
+            windows.append(trial[:, start : start + n_times])
+    return np.stack(windows)
+
+
 def sliding_windows(trials: Trials, length: float, step: float) -> Trials:
     "One row per window. The other phases are repeated for each."
-    n_times, total = round(length * trials.sfreq), trials.X.shape[-1]
-    if not 2 <= n_times <= total or step * trials.sfreq < 1:
-        cause = f"its trials of {total / trials.sfreq:g} s have no windows of {length:g} s every {step:g} s"
-        raise InputError(trials.name, cause, "Give --window a length within the trial and a step of a sample or more.")
-    starts = np.round(np.arange(0, total - n_times + 0.5, step * trials.sfreq)).astype(int)
-    rows = replace(trials, X=trials.X[..., :2], eog=None)[np.arange(len(trials)).repeat(len(starts))]
-    X, eog = (
-        None if a is None else np.stack([trial[:, s : s + n_times] for trial in a for s in starts])
-        for a in (trials.X, trials.eog)
-    )
-    if "onset" in rows.meta:
-        rows.meta["onset"] += np.tile(starts, len(trials)) / trials.sfreq
-    return replace(rows, X=np.asarray(X), eog=eog)
+    trial_samples = trials.X.shape[-1]
+    window_samples = round(length * trials.sfreq)
+    step_samples = step * trials.sfreq  # not rounded, so that errors do not add up
+    if not 2 <= window_samples <= trial_samples or step_samples < 1:
+        raise InputError(
+            trials.name,
+            f"its trials of {trial_samples / trials.sfreq:g} s "
+            f"have no windows of {length:g} s every {step:g} s",
+            "Give --window a length within the trial and a step of a sample or more.",
+        )
+    last_start = trial_samples - window_samples
+    starts = np.round(np.arange(0, last_start + 0.5, step_samples)).astype(int)
+
+    # Repeat all that belongs to a trial, except the signals that the windows replace.
+    stubs = replace(trials, X=trials.X[..., :2], eog=None)
+    repeated = stubs[np.arange(len(trials)).repeat(len(starts))]
+    if "onset" in repeated.meta:
+        repeated.meta["onset"] += np.tile(starts, len(trials)) / trials.sfreq
+
+    X = _cut(trials.X, starts, window_samples)
+    eog = None if trials.eog is None else _cut(trials.eog, starts, window_samples)
+    return replace(repeated, X=X, eog=eog)

@@ -12,72 +12,150 @@ import numpy as np
 import pywt
 
 from ..errors import InputError
-from .filters import Signals, butterworth
+from .filters import Signals, butterworth, stretches
 from ..storage import Array
 
 # %% ../../nbs/signal/artefacts.ipynb #cell-5
+_MAX_PIECES = 150
+_PIECE_SECONDS = 4
+
+
 def _sample(signals: Signals) -> Signals:
     "High-passed pieces `(n_pieces, n_rows, n_times)` from all over the signals."
-    data = signals.data
-    if data.ndim == 2:
-        length = min(round(4 * signals.sfreq), data.shape[1])
-        data = data[:, : data.shape[1] // length * length].reshape(len(data), -1, length).swapaxes(0, 1)
-    chosen = np.unique(np.linspace(0, len(data) - 1, 150).astype(int))
-    return butterworth(replace(signals, data=data[chosen]), 1.0, None)
+    pieces = signals.data  # trials are pieces already
+    if pieces.ndim == 2:
+        n_rows, n_times = signals.data.shape
+        length = min(round(_PIECE_SECONDS * signals.sfreq), n_times)
+        n_pieces = n_times // length
+        whole_pieces = signals.data[:, : n_pieces * length]
+        pieces = whole_pieces.reshape(n_rows, n_pieces, length).swapaxes(0, 1)
+
+    chosen = np.unique(np.linspace(0, len(pieces) - 1, _MAX_PIECES).astype(int))
+    return butterworth(replace(signals, data=pieces[chosen]), low=1.0, high=None)
 
 
-def _unmixing(sample: Signals, n_components: int) -> Array:
-    "The matrix that turns channels into independent components."
-    X = np.hstack(list(sample.eeg[..., :: max(int(sample.sfreq // 100), 1)]))
-    power = np.linalg.eigvalsh(np.atleast_2d(np.cov(X)))
-    if (rank := int((power > 1e-9 * power.max()).sum())) < 2:
-        raise InputError(sample.name, "ICA needs two independent channels", "Choose steps without it in --preprocess.")
-    ica = mne.preprocessing.ICA(min(n_components, rank), max_iter=150, random_state=0, verbose="error")
-    with warnings.catch_warnings(action="ignore"):  # Gaussian components never converge, and are not the ones removed
-        ica.fit(mne.io.RawArray(X, mne.create_info(len(X), 100, "eeg"), verbose="error"), verbose="error")
-    return np.asarray(ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_] / ica.pre_whitener_.T)
-
-
-def _without(signals: Signals, mixing: Array, artefacts: Array, note: str) -> Signals:
-    "Subtract in place, a stretch at a time."
-    for start in range(0, artefacts.shape[-1], 50_000):
-        signals.eeg[..., start : start + 50_000] -= mixing @ artefacts[..., start : start + 50_000]
-    return replace(signals, notes=(*signals.notes, note), warnings=("preprocessing-saw-test-trials",))
+def _end_to_end(pieces: Array) -> Array:
+    "`(n_rows, n_pieces * n_times)` from `(n_pieces, n_rows, n_times)`."
+    return np.hstack(list(pieces))
 
 # %% ../../nbs/signal/artefacts.ipynb #cell-7
+_ICA_RATE = 100  # Hz
+
+
+def _rank(X: Array) -> int:
+    "In how many directions the channels `(n_channels, n_times)` vary beyond rounding."
+    variances = np.linalg.eigvalsh(np.atleast_2d(np.cov(X)))
+    return int((variances > 1e-9 * variances.max()).sum())
+
+
+def _unmixing(sample: Signals, max_components: int) -> Array:
+    "The matrix `(n_components, n_channels)` that turns channels into components."
+    stride = max(int(sample.sfreq // _ICA_RATE), 1)
+    X = _end_to_end(sample.eeg[..., ::stride])
+    rank = _rank(X)
+    if rank < 2:
+        cause = "ICA needs two independent channels"
+        raise InputError(sample.name, cause, "Choose steps without it in --preprocess.")
+
+    ica = mne.preprocessing.ICA(
+        min(max_components, rank), max_iter=150, random_state=0, verbose="error"
+    )
+    # Gaussian components never converge, and are not the ones that are removed.
+    with warnings.catch_warnings(action="ignore"):
+        info = mne.create_info(len(X), _ICA_RATE, "eeg")
+        ica.fit(mne.io.RawArray(X, info, verbose="error"), verbose="error")
+
+    # MNE scales the channels, takes their principal components, and unmixes those.
+    principal_axes = ica.pca_components_[: ica.n_components_]
+    return np.asarray(ica.unmixing_matrix_ @ principal_axes / ica.pre_whitener_.T)
+
+# %% ../../nbs/signal/artefacts.ipynb #cell-11
+_SAW_TEST_TRIALS = "preprocessing-saw-test-trials"
+
+
+def _subtract(signals: Signals, mixing: Array, artefacts: Array, note: str) -> Signals:
+    """Subtract artefacts `(..., n_artefacts, n_times)` from the EEG, in place.
+
+    `mixing` is `(n_channels, n_artefacts)`: each artefact's pattern on the scalp.
+    """
+    for stretch in stretches(artefacts.shape[-1]):
+        signals.eeg[..., stretch] -= mixing @ artefacts[..., stretch]
+
+    codes = signals.warnings
+    if _SAW_TEST_TRIALS not in codes:
+        codes = (*codes, _SAW_TEST_TRIALS)
+    return replace(signals, notes=(*signals.notes, note), warnings=codes)
+
+# %% ../../nbs/signal/artefacts.ipynb #cell-15
 def _eye_signals(sample: Signals) -> Array:
-    if sample.data.shape[1] > len(sample.ch_names):
-        return sample.data[:, len(sample.ch_names) :]
+    "`(n_pieces, n_eye_channels, n_times)`: the eye channels, or their stand-in."
+    n_channels = len(sample.ch_names)
+    if sample.data.shape[1] > n_channels:
+        return sample.data[:, n_channels:]
+
     for prefix in ("Fp", "AF"):
-        if front := [i for i, name in enumerate(sample.ch_names) if name.startswith(prefix)]:
+        front = [i for i, name in enumerate(sample.ch_names) if name.startswith(prefix)]
+        if front:
             return np.asarray(sample.data[:, front].mean(axis=1, keepdims=True))
+
     cause = "has no eye channel and no Fp or AF electrode to recognise blinks by"
-    raise InputError(sample.name, cause, "Use wavelet-ica in --preprocess, which needs neither.")
+    remedy = "Use wavelet-ica in --preprocess, which needs neither."
+    raise InputError(sample.name, cause, remedy)
 
 
 def remove_ocular(signals: Signals, threshold: float = 0.6) -> Signals:
     "Subtract the independent components that follow the eyes."
     sample = _sample(signals)
-    unmixing, slow = _unmixing(sample, 20), butterworth(sample, None, 10.0)
-    with np.errstate(invalid="ignore", divide="ignore"):  # a flat eye channel matches nothing
-        r = np.corrcoef(np.hstack(list(unmixing @ slow.eeg)), np.hstack(list(_eye_signals(slow))))
-    ocular = (np.abs(r[: len(unmixing), len(unmixing) :]) > threshold).any(axis=1)
-    note = f"ICA removed {ocular.sum()} of {len(ocular)} components as ocular."
-    return _without(signals, np.linalg.pinv(unmixing)[:, ocular], unmixing[ocular] @ signals.eeg, note)
+    unmixing = _unmixing(sample, max_components=20)
+    n_components = len(unmixing)
 
-# %% ../../nbs/signal/artefacts.ipynb #cell-9
-def _transients(source: Array, sfreq: float) -> Array:
-    "The part of a component that is made of outlying wavelet coefficients."
-    depth = min(int(np.log2(sfreq / 4)), pywt.dwt_max_level(source.shape[-1], "sym4"))
-    levels = pywt.wavedec(source - np.median(source, axis=-1, keepdims=True), "sym4", level=max(depth, 0))
-    outliers = [c * (np.abs(c) > np.median(np.abs(c)) / 0.6745 * np.sqrt(2 * np.log(c.size))) for c in levels]
-    return np.asarray(pywt.waverec(outliers, "sym4")[..., : source.shape[-1]])
+    slow = butterworth(sample, low=None, high=10.0)
+    components = _end_to_end(unmixing @ slow.eeg)
+    eyes = _end_to_end(_eye_signals(slow))
+    # A flat eye channel has NaN for its correlations, and so matches nothing.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        correlations = np.corrcoef(components, eyes)
+    with_eyes = correlations[:n_components, n_components:]  # (n_components, n_eyes)
+    is_ocular = (np.abs(with_eyes) > threshold).any(axis=1)
+
+    mixing = np.linalg.pinv(unmixing)[:, is_ocular]
+    artefacts = unmixing[is_ocular] @ signals.eeg
+    note = f"ICA removed {is_ocular.sum()} of {n_components} components as ocular."
+    return _subtract(signals, mixing, artefacts, note)
+
+# %% ../../nbs/signal/artefacts.ipynb #cell-17
+_WAVELET = "sym4"
+_GAUSSIAN_MEDIAN = 0.6745  # the median of |x| for Gaussian x with a deviation of 1
+
+
+def _outliers(coefficients: Array) -> Array:
+    "One level's coefficients, with zeros for those that Gaussian noise explains."
+    size = np.abs(coefficients)
+    sigma = np.median(size) / _GAUSSIAN_MEDIAN
+    limit = sigma * np.sqrt(2 * np.log(coefficients.size))
+    return np.asarray(coefficients * (size > limit))
+
+
+def _transients(component: Array, sfreq: float) -> Array:
+    "The part of a component `(..., n_times)` that outlying coefficients make up."
+    n_times = component.shape[-1]
+    # Each level halves the band. The slowest should end between 2 and 4 Hz.
+    depth = min(int(np.log2(sfreq / 4)), pywt.dwt_max_level(n_times, _WAVELET))
+    centred = component - np.median(component, axis=-1, keepdims=True)
+    levels = pywt.wavedec(centred, _WAVELET, level=max(depth, 0))
+    transients = pywt.waverec([_outliers(level) for level in levels], _WAVELET)
+    return np.asarray(transients[..., :n_times])
 
 
 def wavelet_ica(signals: Signals) -> Signals:
     "Subtract large transients from each independent component."
-    unmixing = _unmixing(_sample(signals), 30)
-    sources = unmixing @ signals.eeg
-    for i in range(len(unmixing)):
-        sources[..., i, :] = _transients(sources[..., i, :], signals.sfreq)
-    return _without(signals, np.linalg.pinv(unmixing), sources, f"Wavelet-ICA cleaned {len(unmixing)} components.")
+    unmixing = _unmixing(_sample(signals), max_components=30)
+    n_components = len(unmixing)
+
+    # Each component is overwritten by its own transients, to save memory.
+    artefacts = unmixing @ signals.eeg  # (..., n_components, n_times)
+    for i in range(n_components):
+        artefacts[..., i, :] = _transients(artefacts[..., i, :], signals.sfreq)
+
+    note = f"Wavelet-ICA cleaned {n_components} components."
+    return _subtract(signals, np.linalg.pinv(unmixing), artefacts, note)

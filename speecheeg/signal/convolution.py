@@ -12,68 +12,133 @@ from torch import Tensor, nn
 
 # %% ../../nbs/signal/convolution.ipynb #cell-5
 def fft_length(n_times: int, n_taps: int) -> int:
-    "A fast transform length at which circular correlation equals zero-padded correlation."
-    return int(next_fast_len(max(n_times + n_taps // 2, n_taps), real=True))
+    "A fast transform length at which circular and zero-padded correlation agree."
+    shortest = max(n_times + n_taps // 2, n_taps)
+    return int(next_fast_len(shortest, real=True))
 
 
 def filter_spectra(weight: Tensor, n_fft: int) -> Tensor:
     "What a signal's spectrum is multiplied by, for filters `(..., n_taps)`."
     n_taps = weight.shape[-1]
-    spectra: Tensor = torch.fft.rfft(nn.functional.pad(weight, (0, n_fft - n_taps)).roll(-((n_taps - 1) // 2), -1))
+    centre_tap = (n_taps - 1) // 2
+    padded = nn.functional.pad(weight, (0, n_fft - n_taps))
+    rotated = padded.roll(-centre_tap, dims=-1)
+    spectra: Tensor = torch.fft.rfft(rotated)  # (..., n_fft // 2 + 1)
+    # conj() only marks a tensor as conjugated; resolve_conj() changes its numbers.
     return spectra.conj().resolve_conj()
 
 
 def fft_convolve(x: Tensor, weight: Tensor) -> Tensor:
-    "Filter signals `(..., n_times)` with filters `(..., n_taps)`. The leading axes broadcast."
-    n_fft = fft_length(x.shape[-1], weight.shape[-1])
-    filtered: Tensor = torch.fft.irfft(torch.fft.rfft(x, n_fft) * filter_spectra(weight, n_fft), n_fft)
-    return filtered[..., : x.shape[-1]]
+    "Filter `(..., n_times)` with filters `(..., n_taps)`. The leading axes broadcast."
+    n_times = x.shape[-1]
+    n_fft = fft_length(n_times, n_taps=weight.shape[-1])
+    product = torch.fft.rfft(x, n_fft) * filter_spectra(weight, n_fft)
+    filtered: Tensor = torch.fft.irfft(product, n_fft)
+    return filtered[..., :n_times]
 
 
 def temporal_filters(n_filters: int, n_taps: int) -> nn.Parameter:
     "Random filters, drawn as PyTorch draws a convolution's."
-    return nn.Parameter(torch.empty(n_filters, n_taps).uniform_(-1, 1) / math.sqrt(n_taps))
+    taps = torch.empty(n_filters, n_taps).uniform_(-1, 1)
+    return nn.Parameter(taps / math.sqrt(n_taps))
 
-# %% ../../nbs/signal/convolution.ipynb #cell-10
-def _power(rows: Tensor, n_fft: int) -> Tensor:
-    "The summed power spectrum of some rows. SciPy's transform is the faster one on a CPU."
-    plain = rows.is_cpu and not rows.requires_grad
-    spectra = torch.from_numpy(rfft(rows.numpy(), n_fft)) if plain else torch.fft.rfft(rows, n_fft)
-    return torch.view_as_real(spectra).square().sum(0).sum(-1)
+# %% ../../nbs/signal/convolution.ipynb #cell-11
+_CHUNK_SAMPLES = 2**17  # samples transformed at once: few enough to stay in the cache
 
 
+def _summed_power(rows: Tensor, n_fft: int) -> Tensor:
+    "`(n_frequencies,)`: the power spectra of rows `(n_rows, n_times)`, added up."
+    if rows.is_cpu and not rows.requires_grad:
+        # SciPy's transform is the faster one on a CPU, but it has no gradient.
+        spectra = torch.from_numpy(rfft(rows.numpy(), n_fft))
+    else:
+        spectra = torch.fft.rfft(rows, n_fft)
+    squares = torch.view_as_real(spectra).square()  # (n_rows, n_frequencies, 2)
+    return squares.sum(dim=0).sum(dim=-1)
+
+
+def _full_energy(rows: Tensor, weight: Tensor) -> Tensor:
+    "`(n_filters,)`: the energy of all `n_times + n_taps - 1` outputs of all rows."
+    n_times = rows.shape[1]
+    n_taps = weight.shape[-1]
+    n_fft = 2 * int(next_fast_len((n_times + n_taps) // 2, real=True))  # always even
+
+    chunks = rows.split(_CHUNK_SAMPLES // n_fft + 1)
+    power = torch.stack([_summed_power(chunk, n_fft) for chunk in chunks]).sum(dim=0)
+    responses = torch.fft.rfft(weight, n_fft)  # (n_filters, n_frequencies)
+    power_gains = torch.view_as_real(responses).square().sum(dim=-1)
+    terms = power_gains * power
+
+    # A real transform keeps one of each pair of mirrored frequencies, so every term
+    # counts twice. The first and the last have no mirror image.
+    return (2 * terms.sum(dim=-1) - terms[:, 0] - terms[:, -1]) / n_fft
+
+# %% ../../nbs/signal/convolution.ipynb #cell-14
 def _spilt_energy(edge: Tensor, taps: Tensor) -> Tensor:
-    "The energy of the first outputs of a causal convolution of rows `edge` with each row of `taps`."
-    n = taps.shape[-1]
-    if n == 0:
-        return taps.sum(-1)
-    toeplitz = nn.functional.pad(taps, (n - 1, 0)).unfold(-1, n, 1).flip(-1)[..., : edge.shape[-1]]
-    return ((toeplitz @ (edge.T @ edge)) * toeplitz).sum((-2, -1))
+    """`(n_filters,)`: the energy of the first `n_spilt` outputs of a convolution.
 
+    `taps` is `(n_filters, n_spilt)`, and `edge` is `(n_rows, n_edge)`: the first
+    `n_spilt` samples of each row, or all of a shorter row.
+    """
+    n_spilt = taps.shape[-1]
+    n_edge = edge.shape[-1]
+    if n_spilt == 0:
+        return taps.sum(dim=-1)  # zero for each filter
 
+    # toeplitz[filter, i, j] is taps[filter, i - j], and zero where j > i.
+    padded = nn.functional.pad(taps, (n_spilt - 1, 0))
+    windows = padded.unfold(dimension=-1, size=n_spilt, step=1)
+    toeplitz = windows.flip(-1)[..., :n_edge]  # (n_filters, n_spilt, n_edge)
+
+    scatter = edge.T @ edge  # (n_edge, n_edge)
+    return ((toeplitz @ scatter) * toeplitz).sum(dim=(-2, -1))
+
+# %% ../../nbs/signal/convolution.ipynb #cell-17
 def filtered_moments(x: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
-    "The mean and variance of `x` under each filter `(n_filters, n_taps)`, over all of its other axes."
-    rows, n_taps = x.reshape(-1, x.shape[-1]), weight.shape[-1]
-    n_fft = 2 * int(next_fast_len((rows.shape[1] + n_taps) // 2, real=True))
-    power = torch.stack([_power(part, n_fft) for part in rows.split(2**17 // n_fft + 1)]).sum(0)
-    terms = torch.view_as_real(torch.fft.rfft(weight, n_fft)).square().sum(-1) * power
-    energy = (2 * terms.sum(-1) - terms[:, 0] - terms[:, -1]) / n_fft
-    before, after = n_taps // 2, (n_taps - 1) // 2
-    energy = energy - _spilt_energy(rows[:, :before], weight.flip(-1)[:, :before])
-    energy = energy - _spilt_energy(rows[:, max(rows.shape[1] - after, 0) :].flip(-1), weight[:, :after])
-    mean = fft_convolve(rows.mean(0), weight).mean(-1)
-    return mean, energy / rows.numel() - mean**2
+    """The mean and the variance of `x` under each filter `(n_filters, n_taps)`.
 
-# %% ../../nbs/signal/convolution.ipynb #cell-13
-def batch_norm_affine(norm: nn.BatchNorm1d, x: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
-    """The gain and offset that `norm` would apply to `x` under each filter. In training it updates `norm` as a call
-    would."""
-    mean, variance = norm.running_mean, norm.running_var
-    assert mean is not None and variance is not None and norm.momentum is not None
+    Both are `(n_filters,)`: they are taken over all the axes of `x`.
+    """
+    n_times = x.shape[-1]
+    n_taps = weight.shape[-1]
+    rows = x.reshape(-1, n_times)
+    energy = _full_energy(rows, weight)
+
+    n_before = n_taps // 2
+    start = rows[:, :n_before]
+    energy = energy - _spilt_energy(start, taps=weight.flip(-1)[:, :n_before])
+
+    n_after = (n_taps - 1) // 2
+    end = rows[:, max(n_times - n_after, 0) :]
+    energy = energy - _spilt_energy(end.flip(-1), taps=weight[:, :n_after])
+
+    mean = fft_convolve(rows.mean(dim=0), weight).mean(dim=-1)
+    variance = energy / rows.numel() - mean**2
+    return mean, variance
+
+# %% ../../nbs/signal/convolution.ipynb #cell-20
+def batch_norm_affine(
+    norm: nn.BatchNorm1d, x: Tensor, weight: Tensor
+) -> tuple[Tensor, Tensor]:
+    """The gain and the offset that `norm` would apply to `x` under each filter.
+
+    In training it updates the running mean and variance of `norm` as a call would.
+    """
+    assert norm.running_mean is not None
+    assert norm.running_var is not None
+    assert norm.momentum is not None
+
     if norm.training:
-        moments = filtered_moments(x, weight)
-        mean.lerp_(moments[0].detach(), norm.momentum)
-        variance.lerp_(moments[1].detach() * x.numel() / (x.numel() - 1), norm.momentum)
-        mean, variance = moments
+        mean, variance = filtered_moments(x, weight)
+        # PyTorch normalises by the batch's variance but remembers the unbiased one.
+        unbiased = variance.detach() * x.numel() / (x.numel() - 1)
+        norm.running_mean.lerp_(mean.detach(), norm.momentum)
+        norm.running_var.lerp_(unbiased, norm.momentum)
+    else:
+        mean = norm.running_mean
+        variance = norm.running_var
+
+    # The variance is a difference, which rounding can take just below zero.
     gain = norm.weight * (variance.clamp_min(0) + norm.eps).rsqrt()
-    return gain, norm.bias - gain * mean
+    offset = norm.bias - gain * mean
+    return gain, offset

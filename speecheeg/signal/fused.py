@@ -4,6 +4,8 @@
 __all__ = ['keep_mask', 'FusedCovariances']
 
 # %% ../../nbs/signal/fused.ipynb #cell-2
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,59 +18,175 @@ from .convolution import fft_length, filter_spectra
 # %% ../../nbs/signal/fused.ipynb #cell-5
 def keep_mask(shape: tuple[int, ...], dropout: float) -> Tensor:
     "Ones for what dropout keeps and zeros for the rest, seeded by PyTorch's generator."
-    rng, size = np.random.default_rng(int(torch.randint(2**62, ()))), int(np.prod(shape))
+    seed = int(torch.randint(2**62, size=()))
+    rng = np.random.default_rng(seed)
+    size = math.prod(shape)
     if dropout == 0.5:
-        return torch.from_numpy(np.unpackbits(np.frombuffer(rng.bytes(-(-size // 8)), np.uint8), count=size)).view(
-            shape
-        )
-    return torch.from_numpy((rng.random(size, np.float32) >= dropout).view(np.uint8)).view(shape)
+        random_bytes = np.frombuffer(rng.bytes(math.ceil(size / 8)), dtype=np.uint8)
+        keep = np.unpackbits(random_bytes, count=size)
+    else:
+        keep = (rng.random(size, dtype=np.float32) >= dropout).view(np.uint8)
+    return torch.from_numpy(keep).view(shape)
 
 # %% ../../nbs/signal/fused.ipynb #cell-8
-_CHUNK = 2**18  # numbers in the feature maps that are worked on at once
+def _spectra(x: Tensor, n_fft: int) -> Tensor:
+    "The transform of the last axis, padded with zeros to `n_fft` samples."
+    return torch.from_numpy(fft.rfft(x.numpy(), n_fft))
+
+
+def _filter(spectra: Tensor, responses: Tensor, offset: Tensor, n_fft: int) -> Tensor:
+    """The maps `(n_trials, n_filters, n_channels, n_fft)`.
+
+    `spectra` is `(n_trials, 1, n_channels, n_frequencies)`, `responses` is
+    `(n_filters, 1, n_frequencies)`, and `offset` is `(n_filters,)`.
+    """
+    product = spectra * responses
+    product[..., 0] += offset[:, None] * n_fft  # the inverse transform divides by n_fft
+    return torch.from_numpy(fft.irfft(product.numpy(), n_fft))
+
+# %% ../../nbs/signal/fused.ipynb #cell-11
+def _activate_in_place(maps: Tensor, elu: bool) -> Tensor:
+    "Overwrite the maps with their ELU or ReLU, and return the slope at each sample."
+    if elu:
+        slope = maps.clamp_max(0).exp_()
+        maps.relu_().add_(slope).sub_(1)
+    else:
+        slope = torch.from_numpy((maps.numpy() > 0).view(np.uint8))
+        maps.relu_()
+    return slope
+
+# %% ../../nbs/signal/fused.ipynb #cell-14
+_POOL = 4  # samples in each mean
+_MEANS_PER_BLOCK = 4
+_BLOCK = _POOL * _MEANS_PER_BLOCK
+
+
+def _block_fft_length(n_times: int, n_taps: int) -> int:
+    "Like `fft_length`, but a whole number of blocks."
+    signal_blocks = math.ceil((n_times + n_taps // 2) / _BLOCK)
+    filter_blocks = math.ceil(n_taps / _BLOCK)
+    # A fast length is still fast when it is multiplied by a power of two.
+    return _BLOCK * max(fft_length(signal_blocks, n_taps=1), filter_blocks)
+
+
+def _pooling_matrix(dropout: float, dtype: torch.dtype) -> Tensor:
+    "The matrix `(16, 4)` that turns a block into its means, scaled for dropout."
+    membership = torch.eye(_MEANS_PER_BLOCK, dtype=dtype).repeat_interleave(_POOL, 0)
+    return membership / _POOL / (1 - dropout)
+
+
+def _pool(maps: Tensor, pooling: Tensor, n_pooled: int, keep: Tensor | None) -> Tensor:
+    "The first `n_pooled` means of each map, after dropout. The rest are padding."
+    means = maps.view(-1, _BLOCK) @ pooling  # (n_blocks, 4)
+    pooled = means.view(*maps.shape[:-1], -1)[..., :n_pooled]
+    if keep is None:
+        return pooled.contiguous()
+    return pooled * keep
+
+# %% ../../nbs/signal/fused.ipynb #cell-17
+@dataclass
+class _Chunk:
+    "What the backward pass needs to know about a few trials."
+
+    spectra: Tensor  # of the signals: (n_trials, 1, n_channels, n_frequencies)
+    slope: Tensor  # of the activation: (n_trials, n_filters, n_channels, n_fft)
+    centred: Tensor  # H: (n_trials, n_filters, n_channels, n_pooled)
+    keep: Tensor | None  # dropout's mask, shaped like H
+
+
+def _gradient_at_maps(symmetric: Tensor, chunk: _Chunk, pooling: Tensor) -> Tensor:
+    "The gradient before the activation, shaped like the maps, from `G + G.mT`."
+    n_fft = chunk.slope.shape[-1]
+    n_pooled = chunk.centred.shape[-1]
+
+    at_pooled = (symmetric / (n_pooled - 1)) @ chunk.centred
+    if chunk.keep is not None:
+        at_pooled.mul_(chunk.keep)
+
+    # The means of the padding were not used, so their gradient is zero.
+    at_means = nn.functional.pad(at_pooled, (0, n_fft // _POOL - n_pooled))
+    at_blocks = at_means.view(-1, _MEANS_PER_BLOCK) @ pooling.T  # (n_blocks, 16)
+    return at_blocks.view(chunk.slope.shape).mul_(chunk.slope)
+
+# %% ../../nbs/signal/fused.ipynb #cell-19
+def _parameter_gradients(
+    gradient: Tensor, chunks: list[_Chunk], pooling: Tensor, n_taps: int
+) -> tuple[Tensor, Tensor]:
+    "The gradients at the filters and at the offsets, from that at the covariances."
+    n_fft = chunks[0].slope.shape[-1]
+    chunk_sizes = [len(chunk.spectra) for chunk in chunks]
+    symmetric_parts = (gradient + gradient.mT).split(chunk_sizes)
+    trials_and_channels = (0, 2)
+
+    at_offset = torch.zeros(())  # grows to (n_filters,)
+    cross_spectra = torch.zeros(())  # grows to (n_filters, n_frequencies, 2)
+    for symmetric, chunk in zip(symmetric_parts, chunks, strict=True):
+        at_maps = _gradient_at_maps(symmetric, chunk, pooling)
+        spectra = _spectra(at_maps, n_fft)
+        at_offset = at_offset + spectra[..., 0].real.sum(trials_and_channels)
+
+        # Complex numbers are summed faster as pairs of real ones.
+        products = torch.view_as_real(spectra.mul_(chunk.spectra.conj()))
+        cross_spectra = cross_spectra + products.sum(trials_and_channels)
+
+    by_lag = torch.fft.irfft(torch.view_as_complex(cross_spectra).conj(), n_fft)
+    centre_tap = (n_taps - 1) // 2
+    at_weight = by_lag.roll(centre_tap, dims=-1)[:, :n_taps]
+    return at_weight, at_offset
+
+# %% ../../nbs/signal/fused.ipynb #cell-21
+_CHUNK_NUMBERS = 2**18  # numbers in the feature maps that are worked on at once
 
 
 class FusedCovariances(torch.autograd.Function):
-    "Filter, add an offset, apply ReLU or ELU, average over 4 samples, drop out, and take the covariance. CPU only."
+    """Filter, offset, activate, average over 4 samples, drop out, take the covariance.
+
+    CPU only. Gradients reach `weight` and `offset`, and not the signals `x`.
+    """
 
     @staticmethod
     def forward(
-        ctx: Any, x: Tensor, weight: Tensor, offset: Tensor, elu: bool, keep: Tensor | None, dropout: float
+        ctx: Any,
+        x: Tensor,  # (n_trials, n_channels, n_times)
+        weight: Tensor,  # (n_filters, n_taps)
+        offset: Tensor,  # (n_filters,)
+        elu: bool,  # ELU if true, and otherwise ReLU
+        keep: Tensor | None,  # (n_trials, n_filters, n_channels, n_times // 4)
+        dropout: float,
     ) -> Tensor:
-        n_pooled, n_fft = x.shape[-1] // 4, 16 * fft_length(-(-(x.shape[-1] + weight.shape[-1] // 2) // 16), 1)
-        n_fft = max(n_fft, 16 * -(-weight.shape[-1] // 16))
-        response = filter_spectra(weight, n_fft)[:, None]
-        pooling = (
-            torch.eye(4, dtype=x.dtype).repeat_interleave(4, 0) / 4 / (1 - dropout)
-        )  # 16 samples to 4, as a product
-        step = max(_CHUNK // (len(weight) * x.shape[1] * n_fft), 1)
-        ctx.chunks, ctx.sizes, covariances = [], (pooling, n_fft, weight.shape[-1], step), []
-        for start in range(0, len(x), step):
-            spectrum = torch.from_numpy(fft.rfft(x[start : start + step].numpy(), n_fft))[:, None]
-            product = spectrum * response
-            product[..., 0] += offset[:, None] * n_fft
-            maps = torch.from_numpy(fft.irfft(product.numpy(), n_fft))
-            slope = maps.clamp_max(0).exp_() if elu else torch.from_numpy((maps.numpy() > 0).view(np.uint8))
-            maps = maps.relu_().add_(slope).sub_(1) if elu else maps.relu_()
-            pooled = (maps.view(-1, 16) @ pooling).view(*maps.shape[:-1], -1)[..., :n_pooled]
-            kept = None if keep is None else keep[start : start + step]
-            pooled = pooled.contiguous() if kept is None else pooled * kept
-            pooled -= pooled.mean(-1, keepdim=True)
-            covariances.append(pooled @ pooled.mT)
-            ctx.chunks.append((spectrum, slope, pooled, kept))
-        return torch.cat(covariances) / (n_pooled - 1)
+        "The covariances `(n_trials, n_filters, n_channels, n_channels)`."
+        n_trials, n_channels, n_times = x.shape
+        n_filters, n_taps = weight.shape
+        n_pooled = n_times // _POOL
+        n_fft = _block_fft_length(n_times, n_taps)
+        chunk_size = max(_CHUNK_NUMBERS // (n_filters * n_channels * n_fft), 1)
+
+        responses = filter_spectra(weight, n_fft)[:, None]
+        pooling = _pooling_matrix(dropout, x.dtype)
+        chunks = []
+        scatters = []
+        for start in range(0, n_trials, chunk_size):
+            rows = slice(start, start + chunk_size)
+            chunk_keep = None if keep is None else keep[rows]
+
+            spectra = _spectra(x[rows], n_fft)[:, None]
+            maps = _filter(spectra, responses, offset, n_fft)
+            slope = _activate_in_place(maps, elu)
+            pooled = _pool(maps, pooling, n_pooled, chunk_keep)
+            centred = pooled.sub_(pooled.mean(dim=-1, keepdim=True))
+
+            scatters.append(centred @ centred.mT)
+            chunks.append(_Chunk(spectra, slope, centred, chunk_keep))
+
+        ctx.chunks = chunks
+        ctx.pooling = pooling
+        ctx.n_taps = n_taps
+        return torch.cat(scatters) / (n_pooled - 1)
 
     @staticmethod
     def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
-        pooling, n_fft, n_taps, step = ctx.sizes
-        cross, total = torch.zeros(()), torch.zeros(())
-        for part, (spectrum, slope, pooled, kept) in zip((gradient + gradient.mT).split(step), ctx.chunks, strict=True):
-            at_pooled = (part / (pooled.shape[-1] - 1)) @ pooled
-            at_pooled = nn.functional.pad(
-                at_pooled if kept is None else at_pooled.mul_(kept), (0, n_fft // 4 - pooled.shape[-1])
-            )
-            at_maps = (at_pooled.view(-1, 4) @ pooling.T).view(slope.shape).mul_(slope)
-            transformed = torch.from_numpy(fft.rfft(at_maps.numpy()))
-            total = total + transformed[..., 0].real.sum((0, 2))
-            cross = cross + torch.view_as_real(transformed.mul_(spectrum.conj())).sum((0, 2))
-        lags = torch.fft.irfft(torch.view_as_complex(cross).conj(), n_fft)
-        return None, lags.roll((n_taps - 1) // 2, -1)[:, :n_taps], total, None, None, None
+        "A gradient, or None, for each argument of `forward`."
+        at_weight, at_offset = _parameter_gradients(
+            gradient, ctx.chunks, ctx.pooling, ctx.n_taps
+        )
+        return None, at_weight, at_offset, None, None, None

@@ -12,16 +12,43 @@ from scipy.signal import get_window
 from ..storage import Array
 
 # %% ../../nbs/signal/mfcc.ipynb #cell-5
+_MEL_KNEE = 700  # Hz: the scale is nearly linear below this, and logarithmic above
+
+
 def mel_filters(n_filters: int, n_fft: int, sfreq: float) -> Array:
     "`(n_filters, n_fft // 2 + 1)` triangular weights."
-    edges = 700 * np.expm1(np.linspace(0, np.log1p(sfreq / 2 / 700), n_filters + 2))
-    f = fft.rfftfreq(n_fft, 1 / sfreq)
-    return np.array([np.interp(f, edges[i : i + 3], [0, 1, 0]) for i in range(n_filters)])
+    top = np.log1p(sfreq / 2 / _MEL_KNEE)
+    corners = _MEL_KNEE * np.expm1(np.linspace(0, top, n_filters + 2))  # Hz
+    frequencies = fft.rfftfreq(n_fft, 1 / sfreq)
+
+    # A triangle rises from one corner to the next, and falls to the one after that.
+    triangles = [
+        np.interp(frequencies, corners[i : i + 3], [0, 1, 0]) for i in range(n_filters)
+    ]
+    return np.array(triangles)
 
 # %% ../../nbs/signal/mfcc.ipynb #cell-8
-def mfcc(X: Array, sfreq: float, window: float = 0.5, n_coefficients: int = 13) -> Array:
-    "`(..., n_frames, n_coefficients)` from `(..., n_times)`. Short windows get fewer filters and coefficients."
-    n = int(np.clip(round(window * sfreq), 2, X.shape[-1]))
-    frames = sliding_window_view(X, n, axis=-1)[..., :: n // 2, :] * get_window("hamming", n)
-    energies = np.abs(fft.rfft(frames)) ** 2 @ mel_filters(int(np.clip(n // 4, 1, 26)), n, sfreq).T
-    return np.asarray(fft.dct(np.log(energies + 1e-12), norm="ortho")[..., :n_coefficients])
+_MAX_FILTERS = 26
+_ENERGY_FLOOR = 1e-12  # keeps the logarithm of silence finite
+
+
+def mfcc(
+    X: Array, sfreq: float, window: float = 0.5, n_coefficients: int = 13
+) -> Array:
+    """`(..., n_frames, n_coefficients)` from `(..., n_times)`.
+
+    Short windows get fewer filters and coefficients.
+    """
+    length = int(np.clip(round(window * sfreq), 2, X.shape[-1]))
+    hop = length // 2
+    frames = sliding_window_view(X, length, axis=-1)[..., ::hop, :]
+    tapered = frames * get_window("hamming", length)  # (..., n_frames, length)
+    power = np.abs(fft.rfft(tapered)) ** 2  # (..., n_frames, length // 2 + 1)
+
+    # At most one filter for every two frequencies: a narrower one could miss them.
+    n_filters = int(np.clip(length // 4, 1, _MAX_FILTERS))
+    bank = mel_filters(n_filters, length, sfreq)
+    energies = power @ bank.T  # (..., n_frames, n_filters)
+
+    coefficients = fft.dct(np.log(energies + _ENERGY_FLOOR), norm="ortho")
+    return np.asarray(coefficients[..., :n_coefficients])

@@ -13,147 +13,232 @@ import pandas as pd
 
 from ..data.trials import Trials
 from ..errors import choose
-from .simulator import TEMPORAL, bump, coloured_noise, near, scalp_patterns
+from .head import ARTEFACT_REACH, TEMPORAL, near, scalp_patterns
+from .waveforms import bump, coloured_noise
 from ..storage import Array
 
-# %% ../../nbs/simulation/confounds.ipynb #cell-5
 Rng = np.random.Generator
 
-
-def _codes(trials: Trials) -> Array:
-    return np.asarray(np.searchsorted(trials.classes, trials.y))
+# %% ../../nbs/simulation/confounds.ipynb #cell-7
+_TOTAL_DRIFT = 0.4  # the standard deviation of a log gain after the last trial
+_RECORDING_JUMP = 0.15  # and that of a recording's own log gain
 
 
 def _with_gains(trials: Trials, log_gains: Array) -> Trials:
+    "Scale every phase by gains whose logarithms are `(n_trials, n_channels)`."
     gains = np.exp(log_gains[..., None]).astype(np.float32)
-    return replace(trials, X=trials.X * gains, phases={name: x * gains for name, x in trials.phases.items()})
+    phases = {name: signals * gains for name, signals in trials.phases.items()}
+    return replace(trials, X=trials.X * gains, phases=phases)
 
 
-def _rescheduled(trials: Trials, key: Array, recording: object) -> Trials:
-    "The trials in the order of `key`."
-    meta = trials.meta.assign(recording=recording).drop(columns="split", errors="ignore")
-    moved = replace(trials, meta=meta)[np.argsort(key, kind="stable")]
-    return replace(moved, meta=moved.meta.assign(order=range(len(moved)), trial=range(len(moved))))
-
-
-def _per_recording(trials: Trials, rng: Rng) -> Trials:
-    number = pd.factorize(trials.meta["recording"])[0]
-    return _with_gains(trials, rng.normal(0, 0.15, (number.max() + 1, len(trials.ch_names)))[number])
+def _with_recording_gains(trials: Trials, rng: Rng) -> Trials:
+    "Give each recording its own gain on each channel."
+    recording_numbers, recordings = pd.factorize(trials.meta["recording"])
+    shape = (len(recordings), len(trials.ch_names))
+    log_gains = rng.normal(0, _RECORDING_JUMP, size=shape)
+    return _with_gains(trials, log_gains[recording_numbers])
 
 
 def drift(trials: Trials, rng: Rng) -> Trials:
     "Gains that wander. It says nothing about the classes."
-    steps = rng.normal(0, 0.4 / len(trials) ** 0.5, trials.X.shape[:2])
+    # A random walk goes as far as one step times the root of the number of steps.
+    step_size = _TOTAL_DRIFT / len(trials) ** 0.5
+    steps = rng.normal(0, step_size, size=(len(trials), len(trials.ch_names)))
     return _with_gains(trials, steps.cumsum(axis=0))
+
+# %% ../../nbs/simulation/confounds.ipynb #cell-9
+def _class_numbers(trials: Trials) -> Array:
+    "Each trial's class, as its position in `trials.classes`."
+    return np.asarray(np.searchsorted(trials.classes, trials.y))
+
+
+def _halves(trials: Trials) -> Array:
+    "0 for each trial in the first half of its class, and 1 for each in the second."
+    progress = pd.Series(trials.y).groupby(trials.y).rank(method="first", pct=True)
+    return np.where(progress > 0.5, 1, 0)
+
+
+def _rescheduled(trials: Trials, key: Array, recording: object) -> Trials:
+    "The trials put into these recordings, then sorted by `key` and numbered afresh."
+    meta = trials.meta.assign(recording=recording)
+    meta = meta.drop(columns="split", errors="ignore")
+    moved = replace(trials, meta=meta)[np.argsort(key, kind="stable")]
+    numbers = range(len(moved))
+    return replace(moved, meta=moved.meta.assign(order=numbers, trial=numbers))
 
 
 def class_equals_recording(trials: Trials, rng: Rng) -> Trials:
     "One recording per class."
-    return _per_recording(_rescheduled(trials, _codes(trials), [f"run-{c + 1}" for c in _codes(trials)]), rng)
+    classes = _class_numbers(trials)
+    recordings = [f"run-{number + 1}" for number in classes]
+    by_class = _rescheduled(trials, key=classes, recording=recordings)
+    return _with_recording_gains(by_class, rng)
 
 
 def temporal_drift(trials: Trials, rng: Rng) -> Trials:
     "One drifting recording, with each class in two long blocks."
-    rank = pd.Series(trials.y).groupby(trials.y).rank(method="first", pct=True).to_numpy()
-    return drift(_rescheduled(trials, (rank > 0.5) * len(trials.classes) + _codes(trials), "run-1"), rng)
+    blocks = _halves(trials) * len(trials.classes) + _class_numbers(trials)
+    in_blocks = _rescheduled(trials, key=blocks, recording="run-1")
+    return drift(in_blocks, rng)
 
-
+# %% ../../nbs/simulation/confounds.ipynb #cell-12
 def overlap(trials: Trials, rng: Rng) -> Trials:
     "A third of the trials occur twice, in any recording."
-    rows = np.r_[np.arange(len(trials)), rng.choice(len(trials), len(trials) // 3, replace=False)]
-    copied = trials[rng.permutation(rows)]
-    return _rescheduled(copied, np.arange(len(rows)), np.sort(copied.meta["recording"]))
+    n_trials = len(trials)
+    repeated = rng.choice(n_trials, size=n_trials // 3, replace=False)
+    rows = np.concatenate([np.arange(n_trials), repeated])
+    shuffled = trials[rng.permutation(rows)]
+    # The recordings keep their sizes, and still follow one another.
+    recordings = np.sort(shuffled.meta["recording"])
+    return _rescheduled(shuffled, key=np.arange(len(rows)), recording=recordings)
 
 
 def imbalance(trials: Trials, rng: Rng) -> Trials:
     "The first class keeps all its trials, and the others every fourth."
-    rank = pd.Series(trials.y).groupby(trials.y).cumcount().to_numpy()
-    return trials[(_codes(trials) == 0) | (rank % 4 == 0)]
+    place_in_class = pd.Series(trials.y).groupby(trials.y).cumcount().to_numpy()
+    in_first_class = _class_numbers(trials) == 0
+    return trials[in_first_class | (place_in_class % 4 == 0)]
 
-# %% ../../nbs/simulation/confounds.ipynb #cell-7
-def _added(signals: Array, pattern: Array, microvolts: Array) -> Array:
-    "`pattern` is `(n_channels,)` or one per trial, and `microvolts` is `(n_trials, n_times)`."
-    return np.asarray(signals + (1e-6 * pattern[..., None] * microvolts[:, None]).astype(signals.dtype))
+# %% ../../nbs/simulation/confounds.ipynb #cell-15
+def _with_source(signals: Array, pattern: Array, microvolts: Array) -> Array:
+    """The signals plus one source.
+
+    `pattern` is `(n_channels,)` or `(n_trials, n_channels)`, and `microvolts` is
+    `(1, n_times)` or `(n_trials, n_times)`.
+    """
+    volts = 1e-6 * pattern[..., None] * microvolts[:, None]
+    return np.asarray(signals + volts.astype(signals.dtype))
 
 
-def _levels(trials: Trials, rng: Rng) -> Array:
-    "A column of numbers from 0 to 1, one for each class."
-    return np.asarray(rng.permutation(np.linspace(0, 1, len(trials.classes)))[_codes(trials), None])
+def _class_patterns(trials: Trials, rng: Rng) -> Array:
+    "`(n_trials, n_channels)`: the pattern of a background dipole, one for each class."
+    patterns = scalp_patterns(trials.ch_names, rng).T  # the background comes last
+    of_class = patterns[-len(trials.classes) :]
+    return np.asarray(of_class[_class_numbers(trials)])
 
-
+# %% ../../nbs/simulation/confounds.ipynb #cell-16
 def pre_cue(trials: Trials, rng: Rng) -> Trials:
-    "The subject knows what is coming: each class has its own alpha source, at rest too."
-    patterns = scalp_patterns(trials.ch_names, rng).T[-len(trials.classes) :][_codes(trials)]
+    "The subject knows what is coming: each class has its alpha source, at rest too."
+    patterns = _class_patterns(trials, rng)
 
-    def primed(x: Array) -> Array:
-        return _added(x, patterns, 5 * coloured_noise(rng, (len(x), x.shape[-1]), trials.sfreq, (8, 12)))
+    def primed(signals: Array) -> Array:
+        "One phase, with 5 µV of alpha."
+        n_trials, _, n_times = signals.shape
+        alpha = coloured_noise(rng, (n_trials, n_times), trials.sfreq, band=(8, 12))
+        return _with_source(signals, patterns, microvolts=5 * alpha)
 
-    return replace(trials, X=primed(trials.X), phases={name: primed(x) for name, x in trials.phases.items()})
+    X = primed(trials.X)
+    phases = {name: primed(signals) for name, signals in trials.phases.items()}
+    return replace(trials, X=X, phases=phases)
 
 
 def cue_response(trials: Trials, rng: Rng) -> Trials:
-    "Each class's cue evokes its own response, in the stimulus phase and in the trial's first 400 ms."
-    patterns = scalp_patterns(trials.ch_names, rng).T[-len(trials.classes) :][_codes(trials)]
+    "Each class's cue evokes its own response, in the stimulus phase and early in `X`."
+    patterns = _class_patterns(trials, rng)
 
-    def evoked(x: Array) -> Array:
-        t = np.arange(x.shape[-1])[None] / trials.sfreq
-        return _added(x, patterns, 12 * (bump(t, 0.25, 0.06) - bump(t, 0.1, 0.03)))
+    def evoked(signals: Array) -> Array:
+        "One phase, with a trough and then a peak of 12 µV in its first 400 ms."
+        t = np.arange(signals.shape[-1]) / trials.sfreq
+        wave = bump(t, centre=0.25, width=0.06) - bump(t, centre=0.1, width=0.03)
+        return _with_source(signals, patterns, microvolts=12 * wave[None])
 
-    phases = {name: evoked(x) if name == "stimulus" else x for name, x in trials.phases.items()}
+    phases = dict(trials.phases)
+    if "stimulus" in phases:
+        phases["stimulus"] = evoked(phases["stimulus"])
     return replace(trials, X=evoked(trials.X), phases=phases)
+
+# %% ../../nbs/simulation/confounds.ipynb #cell-19
+def _class_levels(trials: Trials, rng: Rng) -> Array:
+    "`(n_trials, 1)`: a level from 0 to 1 for each class, dealt out at random."
+    levels = rng.permutation(np.linspace(0, 1, len(trials.classes)))
+    return np.asarray(levels[_class_numbers(trials), None])
 
 
 def ocular(trials: Trials, rng: Rng) -> Trials:
-    "The gaze shifts sideways by an amount that depends on the class. An eye channel records it."
+    "The gaze shifts sideways by an amount that depends on the class. `eog` records it."
     t = trials.times - trials.tmin
-    gaze = 150 * (_levels(trials, rng) - 0.5) * bump(t, t[-1] / 2, t[-1] / 5)
-    pattern = near(trials.ch_names, ["AF7"], 0.04) - near(trials.ch_names, ["AF8"], 0.04)
-    eog = 1e-6 * (gaze + 10 * coloured_noise(rng, gaze.shape, trials.sfreq))[:, None]
-    return replace(trials, X=_added(trials.X, pattern, gaze), eog=eog)
+    duration = t[-1]
+    shift = 150 * (_class_levels(trials, rng) - 0.5)  # microvolts, left or right
+    gaze = shift * bump(t, centre=duration / 2, width=duration / 5)
+
+    left = near(trials.ch_names, ["AF7"], ARTEFACT_REACH)
+    right = near(trials.ch_names, ["AF8"], ARTEFACT_REACH)
+    X = _with_source(trials.X, pattern=left - right, microvolts=gaze)
+
+    recorded = gaze + 10 * coloured_noise(rng, gaze.shape, trials.sfreq)
+    return replace(trials, X=X, eog=1e-6 * recorded[:, None])
 
 
 def muscle(trials: Trials, rng: Rng) -> Trials:
-    "Four muscles of the jaw and the neck tense, each by an amount that depends on the class."
+    "Four muscles of the jaw and neck tense, each by an amount that the class sets."
+    shape = (len(trials), len(trials.times))
+    band = (25, trials.sfreq / 2)
     X = trials.X
     for site in ("FT9", "FT10", "TP9", "TP10"):
-        noise = coloured_noise(rng, (len(trials), len(trials.times)), trials.sfreq, (25, trials.sfreq / 2))
-        X = _added(X, near(trials.ch_names, [site], 0.04), 15 * _levels(trials, rng) * noise)
+        noise = coloured_noise(rng, shape, trials.sfreq, band)
+        tension = 15 * _class_levels(trials, rng)  # microvolts
+        pattern = near(trials.ch_names, [site], ARTEFACT_REACH)
+        X = _with_source(X, pattern, microvolts=tension * noise)
     return replace(trials, X=X)
 
-# %% ../../nbs/simulation/confounds.ipynb #cell-9
-def _pair_and_pitch(trials: Trials) -> tuple[Array, Array]:
-    known = ["ba", "ku", "im", "si"]
-    codes = np.array([known.index(name) for name in trials.y]) if set(trials.y) <= set(known) else _codes(trials)
-    return codes // 2, codes % 2
+# %% ../../nbs/simulation/confounds.ipynb #cell-21
+_SYLLABLES = ["ba", "ku", "im", "si"]
+
+
+def _pairs_and_tones(trials: Trials) -> tuple[Array, Array]:
+    "Each trial's pair, and its tone as 0 or 1. Other classes pair up in sorted order."
+    if set(trials.y) <= set(_SYLLABLES):
+        classes = np.array([_SYLLABLES.index(name) for name in trials.y])
+    else:
+        classes = _class_numbers(trials)
+    return classes // 2, classes % 2
 
 
 def rounds(trials: Trials, rng: Rng) -> Trials:
-    "Each pair of classes has two rounds of its own, and each round its own gains and slow potential."
-    pair = _pair_and_pitch(trials)[0]
-    number = pair + (pair.max() + 1) * (pd.Series(trials.y).groupby(trials.y).rank(method="first", pct=True) > 0.5)
-    slow = scalp_patterns(trials.ch_names, rng).T[-1 - number.to_numpy()]
-    trials = replace(trials, X=_added(trials.X, slow, 2 * trials.times[None] / trials.times[-1]))
-    return _per_recording(_rescheduled(trials, number.to_numpy(), [f"round-{n + 1}" for n in number]), rng)
+    "Each pair of classes has two rounds, each with its own gains and slow potential."
+    pairs, _ = _pairs_and_tones(trials)
+    n_pairs = pairs.max() + 1
+    round_numbers = _halves(trials) * n_pairs + pairs
+
+    # Each round takes one of the background dipoles, counting from the last.
+    patterns = scalp_patterns(trials.ch_names, rng).T[-1 - round_numbers]
+    ramp = 2 * trials.times[None] / trials.times[-1]  # rises to 2 µV
+    trials = replace(trials, X=_with_source(trials.X, patterns, microvolts=ramp))
+
+    recordings = [f"round-{number + 1}" for number in round_numbers]
+    in_rounds = _rescheduled(trials, key=round_numbers, recording=recordings)
+    return _with_recording_gains(in_rounds, rng)
 
 
 def pitch(trials: Trials, rng: Rng) -> Trials:
     "The two tones evoke slow waves in auditory cortex that differ by 3 µV."
-    wave = 3 * (_pair_and_pitch(trials)[1][:, None] - 0.5) * bump(trials.times, 0.3, 0.12)
-    return replace(trials, X=_added(trials.X, scalp_patterns(trials.ch_names, rng)[:, TEMPORAL].sum(axis=1), wave))
+    _, tones = _pairs_and_tones(trials)
+    height = 3 * (tones[:, None] - 0.5)
+    wave = height * bump(trials.times, centre=0.3, width=0.12)
+    auditory = scalp_patterns(trials.ch_names, rng)[:, TEMPORAL].sum(axis=1)
+    return replace(trials, X=_with_source(trials.X, auditory, microvolts=wave))
 
-
+# %% ../../nbs/simulation/confounds.ipynb #cell-24
 CONFOUNDS: dict[str, Callable[[Trials, Rng], Trials]] = {
-    confound.__name__.replace("_", "-"): confound
-    for confound in (
-        *(class_equals_recording, temporal_drift, overlap, pre_cue, cue_response, ocular, muscle, imbalance),
-        *(drift, rounds, pitch),
-    )
+    "class-equals-recording": class_equals_recording,
+    "temporal-drift": temporal_drift,
+    "overlap": overlap,
+    "pre-cue": pre_cue,
+    "cue-response": cue_response,
+    "ocular": ocular,
+    "muscle": muscle,
+    "imbalance": imbalance,
+    "drift": drift,
+    "rounds": rounds,
+    "pitch": pitch,
 }
 
 
 def plant(trials: Trials, confounds: Sequence[str], seed: int = 0) -> Trials:
     "One subject's trials with these confounds, marked as simulated."
     for name in confounds:
-        rng = np.random.default_rng([seed, *f"{trials.subjects[0]} {name}".encode()])
-        trials = replace(CONFOUNDS[choose(name, CONFOUNDS, "confound")](trials, rng), source="simulated")
+        confound = CONFOUNDS[choose(name, CONFOUNDS, "confound")]
+        key = f"{trials.subjects[0]} {name}".encode()  # bytes are whole numbers
+        rng = np.random.default_rng([seed, *key])
+        trials = replace(confound(trials, rng), source="simulated")
     return trials

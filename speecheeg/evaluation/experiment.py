@@ -6,6 +6,7 @@ __all__ = ['RESOURCE_PARAMETERS', 'COMMON_PARAMETERS', 'injected_names', 'DataDi
 # %% ../../nbs/evaluation/experiment.ipynb #cell-2
 import ast
 import hashlib
+import json
 import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
@@ -26,7 +27,7 @@ from ..errors import DataWarning, InputError, choose
 from .display import say, table
 from .evaluate import model_job, only_what_is_used
 from .execution import Resources
-from .folds import Job, cross_validate
+from .folds import MAX_SEED, Job, cross_validate, seed_error
 from .plots import figure
 from .protocols import Protocol
 from .records import read_record, write_run
@@ -38,92 +39,164 @@ from ..models.registry import PROFILES, configured
 
 # %% ../../nbs/evaluation/experiment.ipynb #cell-5
 RESOURCE_PARAMETERS = ("out", "jobs", "scheduler", "store")
-COMMON_PARAMETERS = ("dataset", "seed", "profile", *SELECTION_OPTIONS, *RESOURCE_PARAMETERS)
+COMMON_PARAMETERS = (
+    "dataset",
+    "seed",
+    "profile",
+    *SELECTION_OPTIONS,
+    *RESOURCE_PARAMETERS,
+)
 
 
 def injected_names(namespace: Mapping[str, Any]) -> list[str]:
     "The parameters that papermill set in this kernel."
-    cells = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
-    assignments = [node for cell in cells for node in ast.parse(cell).body if isinstance(node, ast.Assign)]
-    return [ast.unparse(node.targets[0]) for node in assignments]
+    names = []
+    for cell in namespace.get("In", []):  # every cell that the kernel has run
+        if cell.startswith("# Parameters\n"):
+            for statement in ast.parse(cell).body:
+                if isinstance(statement, ast.Assign):
+                    names.append(ast.unparse(statement.targets[0]))
+    return names
 
 
+def _declared(namespace: Mapping[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    "The values of a notebook's parameters, if papermill has set no others."
+    common = {name: namespace[name] for name in COMMON_PARAMETERS if name in namespace}
+    values = common | own
+    for name in injected_names(namespace):
+        choose(name, values, "parameter")
+    return values
+
+# %% ../../nbs/evaluation/experiment.ipynb #cell-8
+@cache
+def _kernel_store() -> "tempfile.TemporaryDirectory[str]":
+    "A folder that lasts as long as the kernel."
+    return tempfile.TemporaryDirectory(prefix="speecheeg-")
+
+
+def _resources(values: Mapping[str, Any]) -> Resources:
+    "Where folds run. Without a `store`, finished ones last as long as the kernel."
+    return Resources(
+        jobs=values.get("jobs", 1),
+        scheduler=values.get("scheduler"),
+        store=values.get("store") or _kernel_store().name,
+    )
+
+
+def _load_options(values: Mapping[str, Any]) -> dict[str, Any]:
+    "The options of `load` that are set among these parameters, checked and tidied."
+    raw = {name: values[name] for name in SELECTION_OPTIONS if name in values}
+    tidy = asdict(Selection(**raw))
+    return {name: tidy[name] for name in SELECTION_OPTIONS if tidy[name] is not None}
+
+# %% ../../nbs/evaluation/experiment.ipynb #cell-11
+_QUICK_KARAONE_SFREQ = 200  # Hz
+
+
+def _with_presets(
+    dataset: str,
+    given: dict[str, Any],
+    presets: Mapping[str, Mapping[str, Any]],
+    profile: str | None,
+) -> dict[str, Any]:
+    "The reader's options of `load`, and where there are none the paper's."
+    found = open_dataset(dataset, **given)
+    preset = dict(presets.get(found.layout, {}))
+    if found.layout == "karaone" and profile == "quick":
+        preset["sfreq"] = _QUICK_KARAONE_SFREQ
+    preset = {name: value for name, value in preset.items() if name not in given}
+
+    if "subjects" in preset:
+        present = [name for name in found.subjects if name in preset["subjects"]]
+        preset["subjects"] = present or found.subjects
+    if preset:
+        settings = "; ".join(f"{name} {value}" for name, value in preset.items())
+        say(f"Settings for {found.layout} in this paper and profile: {settings}.")
+    return preset | given
+
+# %% ../../nbs/evaluation/experiment.ipynb #cell-13
+def _keeping_first(dataset: Dataset, first: Trials) -> Dataset:
+    "The same dataset, but one that does not read its first subject again."
+
+    def reader(subject: str) -> Trials:
+        "One subject's trials."
+        return first if subject == dataset.subjects[0] else dataset.reader(subject)
+
+    return replace(dataset, reader=reader)
+
+
+def _introduction(dataset: Dataset, first: Trials) -> str:
+    "A few sentences on a dataset and its first subject."
+    n_trials, n_channels, n_times = first.X.shape
+    subjects = ", ".join(dataset.subjects)
+    classes = ", ".join(first.classes)
+    return (
+        f"{dataset.name} ({first.source} data), subjects: {subjects}. "
+        f"The first has {n_trials} trials of {n_channels} channels × {n_times} samples "
+        f"at {first.sfreq:g} Hz, in {len(first.classes)} classes: {classes}. "
+        f"The phase decoded is '{first.phase}'."
+    )
+
+# %% ../../nbs/evaluation/experiment.ipynb #cell-15
 class DataDigest:
     "Passes trials through, and digests each subject's the first time."
 
     def __init__(self) -> None:
+        "Start with no subject."
         self.subjects: dict[str, str] = {}
 
     def __call__(self, trials: Trials) -> Trials:
-        if (subject := trials.subjects[0]) not in self.subjects:
-            digest = hashlib.sha256(repr((trials.y.tolist(), trials.ch_names, trials.sfreq)).encode())
+        "The same trials, now part of the digest."
+        subject = trials.subjects[0]
+        if subject not in self.subjects:
+            description = (trials.y.tolist(), trials.ch_names, trials.sfreq)
+            digest = hashlib.sha256(repr(description).encode())
             for signals in (trials.X, *trials.phases.values()):
                 digest.update(np.ascontiguousarray(signals).data)
             self.subjects[subject] = digest.hexdigest()
         return trials
 
     def __str__(self) -> str:
+        "One digest of all the subjects so far, in whatever order they came."
         return hashlib.sha256(repr(sorted(self.subjects.items())).encode()).hexdigest()
 
-
-@cache
-def _kernel_store() -> "tempfile.TemporaryDirectory[str]":
-    "Without a `store`, finished folds last as long as the kernel."
-    return tempfile.TemporaryDirectory(prefix="speecheeg-")
-
-# %% ../../nbs/evaluation/experiment.ipynb #cell-6
+# %% ../../nbs/evaluation/experiment.ipynb #cell-18
 class Notebook:
-    "The parameters and the data of a notebook. `own` are its parameters beyond the common ones."
+    "The parameters and the data of a notebook."
 
     def __init__(self, namespace: Mapping[str, Any], **own: Any) -> None:
-        values = {name: namespace[name] for name in COMMON_PARAMETERS if name in namespace} | own
-        for name in injected_names(namespace):
-            choose(name, values, "parameter")
-        self.parameters = {name: value for name, value in values.items() if name not in RESOURCE_PARAMETERS}
-        self.dataset, self.seed = str(values["dataset"]), values["seed"]
-        if not isinstance(self.seed, int) or not 0 <= self.seed < 2**32:
-            raise InputError("seed", f"{self.seed!r} is not a seed", "Give a whole number from 0 to 4294967295.")
+        "`own` are the notebook's parameters beyond the common ones."
+        values = _declared(namespace, own)
+        self.parameters = {
+            name: values[name] for name in values if name not in RESOURCE_PARAMETERS
+        }
+        self.dataset = str(values["dataset"])
+        self.seed = values["seed"]
+        if not isinstance(self.seed, int) or not 0 <= self.seed <= MAX_SEED:
+            raise seed_error("seed", self.seed)
         self.out = Path(str(values["out"])) if values.get("out") else None
-        self.resources = Resources(
-            values.get("jobs", 1), values.get("scheduler"), values.get("store") or _kernel_store().name
-        )
-        given = asdict(Selection(**{name: values[name] for name in SELECTION_OPTIONS if name in values}))
-        self.given = {
-            name: given[name] for name in SELECTION_OPTIONS if given[name] is not None
-        }  # the options of `load`
-        self.digest, self.simulated, self.notes_shown = DataDigest(), False, 0
+        self.resources = _resources(values)
+        self.given = _load_options(values)  # `options` adds the presets to these
+        self.digest = DataDigest()
+        self.simulated = False
+        self.notes_shown = 0
 
-    def _options(self, presets: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
-        "The options of `load`: the reader's, and where there are none the paper's for this public dataset."
-        given, found = self.given, open_dataset(self.dataset, **self.given)
-        preset = {name: value for name, value in presets.get(found.layout, {}).items() if name not in given}
-        if found.layout == "karaone" and self.parameters.get("profile") == "quick" and "sfreq" not in given:
-            preset["sfreq"] = 200
-        if "subjects" in preset:
-            preset["subjects"] = [s for s in found.subjects if s in preset["subjects"]] or found.subjects
-        if preset:
-            say(
-                f"Settings for {found.layout} in this paper and profile: "
-                f"{'; '.join(f'{k} {v}' for k, v in preset.items())}."
-            )
-        return preset | given
+    def open(
+        self, source: Dataset | None = None, **presets: Mapping[str, Any]
+    ) -> tuple[Dataset, Trials]:
+        "The dataset and its first subject. `presets` are options of `load`, by layout."
+        self.options = self.given
+        if not source:
+            profile = self.parameters.get("profile")
+            self.options = _with_presets(self.dataset, self.given, presets, profile)
+        warnings.simplefilter("ignore", DataWarning)  # notes are shown as text instead
 
-    def open(self, source: Dataset | None = None, **presets: Mapping[str, Any]) -> tuple[Dataset, Trials]:
-        "The dataset and its first subject. `presets` are the paper's options of `load` for each public dataset."
-        self.options = self.given if source else self._options(presets)
-        warnings.simplefilter("ignore", DataWarning)  # the notes are shown as text instead
-        whole = (source or open_dataset(self.dataset, **self.options)).map(self.digest)
-        first = whole.read(whole.subjects[0])
-        self.data = replace(
-            whole, reader=lambda subject: first if subject == whole.subjects[0] else whole.reader(subject)
-        )
+        dataset = source or open_dataset(self.dataset, **self.options)
+        dataset = dataset.map(self.digest)
+        first = dataset.read(dataset.subjects[0])
+        self.data = _keeping_first(dataset, first)
         self.simulated = first.source == "simulated"
-        n, channels, times = first.X.shape
-        say(
-            f"{whole.name} ({first.source} data), subjects: {', '.join(whole.subjects)}. The first has {n} trials of "
-            f"{channels} channels × {times} samples at {first.sfreq:g} Hz, in {len(first.classes)} classes: "
-            f"{', '.join(first.classes)}. The phase decoded is '{first.phase}'."
-        )
+        say(_introduction(dataset, first))
         self.show_notes()
         return self.data, first
 
@@ -133,9 +206,9 @@ class Notebook:
             say(f"Note: {note}")
         self.notes_shown = len(self.data.notes)
 
-    def figure(self, *shape: int, **options: Any) -> tuple[Figure, Any]:
+    def figure(self, *shape: Any, **options: Any) -> tuple[Figure, Any]:
         "A figure that is marked if the data are simulated."
-        return figure(*shape, simulated=self.simulated, **options)  # type: ignore[misc, arg-type]
+        return figure(*shape, **options, simulated=self.simulated)  # type: ignore[misc]
 
     def say(self, text: str) -> None:
         "Show a sentence about a result, marked if the data are simulated."
@@ -143,43 +216,83 @@ class Notebook:
 
     def show(self, frame: pd.DataFrame, caption: str, index: bool = False) -> None:
         "Show a table of results, marked if the data are simulated."
-        display(table(frame, f"{caption} ({'SIMULATED data' if self.simulated else self.data.name})", index))
+        source = "SIMULATED data" if self.simulated else self.data.name
+        display(table(frame, f"{caption} ({source})", index))
 
-# %% ../../nbs/evaluation/experiment.ipynb #cell-7
+# %% ../../nbs/evaluation/experiment.ipynb #cell-21
+def _check_folder(out: Path, parameters: dict[str, Any]) -> None:
+    "Refuse a folder that holds a run with other parameters."
+    earlier = read_record(out)
+    if not earlier:
+        return
+    # In a record, a tuple has become a list and a path has become text.
+    as_recorded = json.loads(json.dumps(parameters, default=str))
+    if earlier.get("parameters") != as_recorded:
+        cause = "holds a run with other parameters"
+        raise InputError(out, cause, "Give another folder as 'out'.")
+
+
+def _save(run: "Experiment", out: Path, tables: dict[str, pd.DataFrame]) -> None:
+    "Write an experiment's own tables, and then its scores and its record."
+    for name, frame in tables.items():
+        write_table(out / f"{name}.csv", frame)
+    write_run(
+        out,
+        merge(run.results),
+        data_digest=str(run.digest),
+        paper=run.paper,
+        dataset=run.data.name,
+        layout=run.data.layout,
+        subjects=run.data.subjects,
+        options=run.options,
+        parameters=run.parameters,
+        notes=run.data.notes,
+        left_out=run.left_out,
+    )
+
+# %% ../../nbs/evaluation/experiment.ipynb #cell-23
 class Experiment(Notebook):
     "One paper on one dataset with one seed."
 
     def __init__(self, paper: str, namespace: Mapping[str, Any], **own: Any) -> None:
+        "`namespace` is the notebook's `globals()`, and `own` its further parameters."
         super().__init__(namespace, **own)
-        self.paper, self.profile = paper, choose(self.parameters["profile"], PROFILES, "profile")
+        self.paper = paper
+        self.profile = choose(self.parameters["profile"], PROFILES, "profile")
         self.results: list[Result] = []
         self.left_out: list[str] = []
-        if self.out and (earlier := read_record(self.out)) and earlier.get("parameters") != self.parameters:
-            raise InputError(self.out, "holds a run with other parameters", "Give another folder as 'out'.")
+        if self.out:
+            _check_folder(self.out, self.parameters)
 
     def model(self, cls: Any, **settings: Any) -> Any:
-        "A decoder with the profile's settings and the run's seed. A setting that is None keeps its default."
-        return configured(
-            cls, self.profile, random_state=self.seed, **{k: v for k, v in settings.items() if v is not None}
-        )
+        "A decoder with the run's profile and seed. A setting of None is left as it is."
+        chosen = {name: value for name, value in settings.items() if value is not None}
+        return configured(cls, self.profile, random_state=self.seed, **chosen)
 
     def cross_validate(
-        self, jobs: Sequence[Job], data: Trials | Dataset, protocols: Sequence[str | Protocol], **options: Any
+        self,
+        jobs: Sequence[Job],
+        data: Trials | Dataset,
+        protocols: Sequence[str | Protocol],
+        **options: Any,
     ) -> Result:
         "Run jobs on the folds, and add their scores to the run."
-        self.results.append(
-            cross_validate(jobs, data, protocols, self.seed, paper=self.paper, resources=self.resources, **options)
-        )
+        own: dict[str, Any] = {"paper": self.paper, "resources": self.resources}
+        result = cross_validate(jobs, data, protocols, self.seed, **own, **options)
+        self.results.append(result)
         self.show_notes()
-        return self.results[-1]
+        return result
 
     def evaluate(
-        self, models: Sequence[Any], data: Trials | Dataset, protocols: Sequence[str | Protocol], variant: str = ""
+        self,
+        models: Sequence[Any],
+        data: Trials | Dataset,
+        protocols: Sequence[str | Protocol],
+        variant: str = "",
     ) -> Result:
         "Score decoders on the folds, and add their scores to the run."
-        return self.cross_validate(
-            [model_job(m, self.seed, variant) for m in models], only_what_is_used(data, models), protocols
-        )
+        jobs = [model_job(model, self.seed, variant) for model in models]
+        return self.cross_validate(jobs, only_what_is_used(data, models), protocols)
 
     def say_channels(self, trials: Trials) -> None:
         "Say which channels the papers on KARA ONE use here."
@@ -187,7 +300,8 @@ class Experiment(Notebook):
         if sorted(names) == sorted(SPEECH_CHANNELS):
             say(f"The ten speech channels are used: {', '.join(names)}.")
         else:
-            self.leave_out("The choice of ten speech channels", f"not all are present, so all {len(names)} are used")
+            why = f"not all are present, so all {len(names)} are used"
+            self.leave_out("The choice of ten speech channels", why)
 
     def show_published(self, frame: pd.DataFrame, caption: str) -> None:
         "Show a paper's own figures."
@@ -201,16 +315,4 @@ class Experiment(Notebook):
     def save(self, **tables: pd.DataFrame) -> None:
         "Write the run to `out`, if there is one, with any further tables as CSV files."
         if self.out:
-            for name, frame in tables.items():
-                write_table(self.out / f"{name}.csv", frame)
-            facts = {
-                "paper": self.paper,
-                "dataset": self.data.name,
-                "layout": self.data.layout,
-                "subjects": self.data.subjects,
-                "options": self.options,
-                "parameters": self.parameters,
-            }
-            write_run(
-                self.out, merge(self.results), str(self.digest), **facts, notes=self.data.notes, left_out=self.left_out
-            )
+            _save(self, self.out, tables)

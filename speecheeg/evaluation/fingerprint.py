@@ -4,109 +4,208 @@
 __all__ = ['LIBRARIES', 'versions', 'fingerprint']
 
 # %% ../../nbs/evaluation/fingerprint.ipynb #cell-2
+import copyreg
 import hashlib
 import sys
 import sysconfig
 import types
 from collections.abc import Iterator
-from functools import cache
+from enum import Enum
+from functools import cache, cached_property
 from importlib import metadata
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-# %% ../../nbs/evaluation/fingerprint.ipynb #cell-4
-LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "pyriemann", "torch", "hmmlearn", "PyWavelets")
+# %% ../../nbs/evaluation/fingerprint.ipynb #cell-5
+LIBRARIES = (
+    "numpy",
+    "scipy",
+    "pandas",
+    "scikit-learn",
+    "mne",
+    "pyriemann",
+    "torch",
+    "hmmlearn",
+    "PyWavelets",
+)
+_IMPORTED_AS = ("sklearn", "pywt")  # those that are installed under another name
 
 
 @cache
 def versions() -> dict[str, str]:
     "The versions of Python and of the libraries that results depend on."
-    return {"python": sys.version.split()[0], **{name: metadata.version(name) for name in LIBRARIES}}
+    libraries = {name: metadata.version(name) for name in LIBRARIES}
+    return {"python": sys.version.split()[0], **libraries}
+
+# %% ../../nbs/evaluation/fingerprint.ipynb #cell-6
+def _is_library(package: str) -> bool:
+    "Whether a top-level package is Python's own or installed, and not ours."
+    if package in ("speecheeg", "__main__"):
+        return False
+    if package in sys.stdlib_module_names or package in LIBRARIES + _IMPORTED_AS:
+        return True
+    file = str(getattr(sys.modules.get(package), "__file__", ""))
+    site_packages = (sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
+    return file.startswith(site_packages)
 
 
 def _library(module: str | None) -> str | None:
-    "The name and version of the installed library that a module belongs to, or None for code that may be edited."
-    top = (module or "builtins").partition(".")[0]
-    package = sys.modules.get(top)
-    installed = str(getattr(package, "__file__", "")).startswith(
-        (sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
-    )
-    if top in ("speecheeg", "__main__") or not (
-        installed or top in sys.stdlib_module_names or top in versions() or top in ("sklearn", "pywt")
-    ):
+    "A module's name and its library's version, or None for code that may be edited."
+    package, _, _ = (module or "builtins").partition(".")
+    if not _is_library(package):
         return None
-    return f"{module} {getattr(package, '__version__', '')}"
+    version = getattr(sys.modules.get(package), "__version__", "")
+    return f"{module} {version}"
 
-
+# %% ../../nbs/evaluation/fingerprint.ipynb #cell-9
 def _global_names(code: types.CodeType) -> set[str]:
-    return set(code.co_names).union(*(_global_names(c) for c in code.co_consts if isinstance(c, types.CodeType)))
+    "The names that some code may look up, with those of the functions nested in it."
+    names = set(code.co_names)
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            names |= _global_names(constant)
+    return names
+
+
+def _code_parts(code: types.CodeType) -> Any:
+    "What compiled code does, but not where it was written."
+    instructions = (code.co_code, code.co_exceptiontable)
+    arguments = (code.co_argcount, code.co_kwonlyargcount, code.co_flags)
+    return instructions, arguments, code.co_consts, code.co_names, code.co_varnames
+
+
+def _function_parts(function: types.FunctionType) -> Any:
+    "Everything that a function's result can depend on, apart from its arguments."
+    enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
+    namespace = function.__globals__
+    library = _library(namespace.get("__name__"))
+    if library is None:
+        names = sorted(_global_names(function.__code__))
+        used = {name: namespace[name] for name in names if name in namespace}
+        defaults = (function.__defaults__, function.__kwdefaults__)
+        return function.__code__, defaults, enclosed, used
+
+    # A library's function may carry our code, as a decorator's wrapper does.
+    carried: Any = None
+    if hasattr(function, "__wrapped__"):
+        overloads = getattr(function, "registry", None)  # of `singledispatch`
+        carried = (function.__wrapped__, overloads)
+    elif "<locals>" in function.__qualname__:
+        carried = enclosed
+    return library, function.__qualname__, carried
+
+# %% ../../nbs/evaluation/fingerprint.ipynb #cell-11
+_METHODS = (types.FunctionType, staticmethod, classmethod)
+_BOOKKEEPING = ("__", "_abc_", "_value2member_map_")  # the starts of such names
 
 
 def _members(namespace: Any) -> dict[str, Any]:
     "What a class or module defines, without Python's bookkeeping."
-    bookkeeping = ("__", "_abc_")
-    return {
-        k: v for k, v in vars(namespace).items() if isinstance(v, types.FunctionType) or not k.startswith(bookkeeping)
-    }
+    members = {}
+    for name, value in sorted(vars(namespace).items()):
+        if isinstance(value, _METHODS) or not name.startswith(_BOOKKEEPING):
+            members[name] = value
+    return members
 
-# %% ../../nbs/evaluation/fingerprint.ipynb #cell-6
+
+def _class_parts(cls: type) -> Any:
+    "A library's class by name, and any other by its content."
+    library = _library(cls.__module__)
+    if library:
+        return library, cls.__qualname__
+    fields = repr(vars(cls).get("__annotations__", {}))
+    optional = vars(cls).get("__optional_keys__")  # of a `TypedDict`
+    return cls.__name__, type(cls), cls.__bases__, fields, optional, _members(cls)
+
+# %% ../../nbs/evaluation/fingerprint.ipynb #cell-13
+def _pickled_parts(obj: Any) -> Any:
+    "What `pickle` would store of an object. Raises TypeError where `pickle` would."
+    reducer = copyreg.dispatch_table.get(type(obj))  # for a regex or a ufunc, say
+    recipe = reducer(obj) if reducer else obj.__reduce_ex__(4)
+    if isinstance(recipe, str):  # the name of a global
+        return recipe
+    return [list(part) if isinstance(part, Iterator) else part for part in recipe]
+
+
+def _is_library_wrapper(obj: Any) -> bool:
+    "Whether a library has wrapped a function in this, as `classmethod` or `cache` do."
+    module = type(obj).__module__
+    # Compiled code may name a module that does not exist, as SciPy's FFT does.
+    is_foreign = bool(_library(module)) or module not in sys.modules
+    return is_foreign and "__wrapped__" in dir(obj)
+
+# %% ../../nbs/evaluation/fingerprint.ipynb #cell-14
 def _parts(obj: Any) -> Any:
     "What an object is made of."
-    if isinstance(obj, types.ModuleType):
-        return _library(obj.__name__) or _members(obj)
-    if isinstance(obj, type):
-        library = _library(obj.__module__)
-        return (library, obj.__qualname__) if library else (obj.__name__, obj.__bases__, _members(obj))
-    if isinstance(obj, types.FunctionType):
-        closure = [cell.cell_contents for cell in obj.__closure__ or ()]
-        if library := _library(obj.__globals__.get("__name__")):
-            return (
-                library,
-                obj.__qualname__,
-                getattr(obj, "__wrapped__", closure if "<locals>" in obj.__qualname__ else None),
-            )
-        used = {name: obj.__globals__[name] for name in _global_names(obj.__code__) if name in obj.__globals__}
-        return obj.__code__, obj.__defaults__, obj.__kwdefaults__, closure, used
-    if isinstance(obj, types.CodeType):
-        return obj.co_code, obj.co_consts, obj.co_names, obj.co_varnames
-    if isinstance(obj, property):
-        return obj.fget, obj.fset
-    if isinstance(obj, pd.DataFrame):
-        return [(column, obj[column].tolist()) for column in obj]
-    if type(obj).__module__.startswith("torch") and hasattr(obj, "detach"):
+    match obj:
+        case types.ModuleType():
+            return _library(obj.__name__) or _members(obj)
+        case type():
+            return _class_parts(obj)
+        case types.FunctionType():
+            return _function_parts(obj)
+        case types.CodeType():
+            return _code_parts(obj)
+        case types.MethodType():
+            return obj.__func__, obj.__self__
+        case types.MappingProxyType():
+            return dict(obj)
+        case property():
+            return obj.fget, obj.fset
+        case cached_property():
+            return cached_property, obj.func
+        case Enum():
+            return type(obj), obj.name, obj.value
+        case pd.DataFrame():
+            return obj.index.tolist(), [(name, obj[name].tolist()) for name in obj]
+
+    kind = type(obj)
+    if kind.__module__.startswith("torch") and hasattr(obj, "detach"):  # a tensor
         return obj.detach().cpu().numpy()
-    if callable(obj) and "__wrapped__" in dir(obj):  # static and class methods, and cached functions
-        return obj.__wrapped__
-    if isinstance(obj, np.ufunc):
-        return obj.__name__
-    reduced = obj.__reduce_ex__(4)
-    return type(obj), reduced if isinstance(reduced, str) else [
-        list(x) if isinstance(x, Iterator) else x for x in reduced
-    ]
+    if _is_library_wrapper(obj):
+        return kind.__name__, obj.__wrapped__
+    return kind, _pickled_parts(obj)
+
+# %% ../../nbs/evaluation/fingerprint.ipynb #cell-16
+_PLAIN = (types.NoneType, types.EllipsisType, bool, int, float, complex, str, bytes)
+
+# By `id`, the number of each object so far. Holding it keeps its id from being reused.
+_Seen = dict[int, tuple[int, Any]]
 
 
-def _feed(obj: Any, digest: Any, seen: dict[int, tuple[int, Any]]) -> None:
-    if obj is None or obj is ... or isinstance(obj, bool | int | float | complex | str | bytes | np.generic):
+def _feed(obj: Any, digest: Any, seen: _Seen) -> None:
+    "Add an object to a digest."
+    kind = type(obj)  # exactly, since a subclass may bring code of its own
+    if kind in _PLAIN or isinstance(obj, np.generic):
         digest.update(f"{obj!r},".encode())
-    elif isinstance(obj, np.ndarray) and obj.dtype != object:
+    elif kind in (np.ndarray, np.memmap) and obj.dtype != object:
         digest.update(f"{obj.dtype}{obj.shape}".encode())
         digest.update(np.ascontiguousarray(obj).reshape(-1).view(np.uint8))
-    elif type(obj) in (list, tuple, set, frozenset, dict):
-        items = sorted(obj.items(), key=lambda item: repr(item[0])) if isinstance(obj, dict) else obj
-        digest.update(f"{type(obj).__name__}{len(obj)}(".encode())
-        for item in sorted(items, key=repr) if isinstance(obj, set | frozenset) else items:
-            _feed(item, digest, seen)
     elif id(obj) in seen:
-        digest.update(f"#{seen[id(obj)][0]}".encode())
+        number, _ = seen[id(obj)]
+        digest.update(f"#{number},".encode())
+    elif kind in (list, tuple, dict):
+        digest.update(f"{kind.__name__}{len(obj)}(".encode())
+        for item in obj.items() if kind is dict else obj:
+            _feed(item, digest, seen)
+    elif kind in (set, frozenset):
+        inside = seen | {id(obj): (len(seen), obj)}
+        items = sorted(_digest_of(item, inside.copy()) for item in obj)
+        digest.update(f"{kind.__name__}{items},".encode())
     else:
-        seen[id(obj)] = len(seen), obj  # holding the object keeps its id from being reused
+        seen[id(obj)] = (len(seen), obj)
         _feed(_parts(obj), digest, seen)
 
 
-def fingerprint(*objects: Any) -> str:
-    "A SHA-256 digest of data, settings and code. Raises TypeError for an object that cannot be looked into."
+def _digest_of(obj: Any, seen: _Seen) -> str:
+    "The SHA-256 digest of one object."
     digest = hashlib.sha256()
-    _feed((versions(), objects), digest, {})
+    _feed(obj, digest, seen)
     return digest.hexdigest()
+
+
+def fingerprint(*objects: Any) -> str:
+    "A digest of data, settings and code. Raises TypeError if one cannot be read."
+    return _digest_of((versions(), objects), seen={})

@@ -13,116 +13,242 @@ from scipy.sparse.csgraph import connected_components
 from scipy.stats import chi2_contingency
 
 from ..data.trials import Trials
-from .protocols import Fold, knows_order, trial_groups
+from .protocols import Fold, first_rows, knows_order, trial_groups
 from ..storage import Array
 
-# %% ../../nbs/evaluation/flags.ipynb #cell-4
+# %% ../../nbs/evaluation/flags.ipynb #cell-5
 WARNINGS = {
-    "class-equals-recording": "Some classes never share a recording, so telling recordings apart is enough to score.",
-    "class-depends-on-recording": "The mix of classes differs between recordings that are both learned and tested.",
-    "temporal-drift": "The classes were recorded in long blocks, so slow drift in the signal can predict them.",
+    "class-equals-recording": (
+        "Some classes never share a recording, "
+        "so telling recordings apart is enough to score."
+    ),
+    "class-depends-on-recording": (
+        "The mix of classes differs between recordings "
+        "that are both learned and tested."
+    ),
+    "temporal-drift": (
+        "The classes were recorded in long blocks, "
+        "so slow drift in the signal can predict them."
+    ),
     "overlap": "Test trials share samples with training trials, or are copies of them.",
-    "imbalance": "The classes are unequal in size, and the accuracy is not clearly above a constant answer's.",
-    "cue-repetitions": "Repetitions of one cue cannot be kept apart in this dataset, so the score may be too high.",
-    "same-prompt-order": "The subjects had their prompts in one order, so elapsed time predicts the class.",
-    "decodes-another-phase": "The model read another phase of the test trials, such as the EEG of overt speech.",
-    "uses-unlabelled-test-trials": "The test subject was recentred on the mean of its own trials, without labels.",
-    "no-support-phase": "The model is meant to learn from a second phase, and these data have none.",
-    "preprocessing-saw-test-trials": "ICA was fitted, without labels, on a recording that includes the test trials.",
+    "imbalance": (
+        "The classes are unequal in size, "
+        "and the accuracy is not clearly above a constant answer's."
+    ),
+    "cue-repetitions": (
+        "Repetitions of one cue cannot be kept apart in this dataset, "
+        "so the score may be too high."
+    ),
+    "same-prompt-order": (
+        "The subjects had their prompts in one order, "
+        "so elapsed time predicts the class."
+    ),
+    "decodes-another-phase": (
+        "The model read another phase of the test trials, "
+        "such as the EEG of overt speech."
+    ),
+    "uses-unlabelled-test-trials": (
+        "The test subject was recentred on the mean of its own trials, without labels."
+    ),
+    "no-support-phase": (
+        "The model is meant to learn from a second phase, and these data have none."
+    ),
+    "preprocessing-saw-test-trials": (
+        "ICA was fitted, without labels, on a recording that includes the test trials."
+    ),
 }
 
-# %% ../../nbs/evaluation/flags.ipynb #cell-6
+# %% ../../nbs/evaluation/flags.ipynb #cell-7
+_UNEVEN_MIX_P_VALUE = 1e-3
+
+
 def recording_table(trials: Trials) -> pd.DataFrame:
-    "The number of trials of each class (columns) in each recording (rows), for one subject."
-    first = np.unique(trial_groups(trials), return_index=True)[1]
-    return pd.crosstab(trials.meta["recording"].to_numpy()[first], trials.y[first])
+    "One subject's number of trials of each class (columns) in each recording (rows)."
+    first = first_rows(trials)
+    recording = trials.meta["recording"].to_numpy()
+    return pd.crosstab(recording[first], trials.y[first])
 
 
 def recording_flag(table: pd.DataFrame) -> str | None:
     "The warning that this table of recordings by classes deserves, if any."
-    present = (table.to_numpy() > 0).astype(int)
-    if connected_components(present.T @ present)[0] > 1:
+    present = (table.to_numpy() > 0).astype(int)  # (n_recordings, n_classes)
+    joined = present.T @ present  # (n_classes, n_classes)
+    n_islands, _ = connected_components(joined)
+    if n_islands > 1:
         return "class-equals-recording"
-    return "class-depends-on-recording" if chi2_contingency(table).pvalue < 1e-3 else None
+    if chi2_contingency(table).pvalue < _UNEVEN_MIX_P_VALUE:
+        return "class-depends-on-recording"
+    return None
 
-# %% ../../nbs/evaluation/flags.ipynb #cell-8
+# %% ../../nbs/evaluation/flags.ipynb #cell-10
+_UNLIKELY_EXCESS = 3.1  # in standard deviations, which is p < 0.001
+_LARGE_EXCESS = 0.25  # as a share of the largest excess that there could be
+
+
+def _in_order_of_time(trials: Trials) -> pd.DataFrame:
+    "One row of `meta` for each trial, with its class as `y`, earliest first."
+    table = trials.meta.assign(y=trials.y)
+    return table.drop_duplicates(["subject", "trial"]).sort_values("order")
+
+
 def runs_in_blocks(trials: Trials) -> bool:
-    "Whether one subject's classes repeat far more often than a random order would make them."
+    "Whether one subject's classes repeat far more often than in a random order."
     if not knows_order(trials):
         return False
-    table = trials.meta.assign(y=trials.y).drop_duplicates("trial").sort_values("order")
-    repeats = expected = variance = pairs = 0.0
-    for _, labels in table.groupby("recording")["y"]:
-        counts, n = labels.value_counts().to_numpy(), len(labels)
-        if len(counts) > 1:
-            chance = (counts * (counts - 1)).sum() / (n * (n - 1))
-            repeats += (labels.to_numpy()[1:] == labels.to_numpy()[:-1]).sum()
-            expected, variance, pairs = (
-                expected + (n - 1) * chance,
-                variance + (n - 1) * chance * (1 - chance),
-                pairs + n - 1,
-            )
-    return bool(repeats - expected > max(3.1 * np.sqrt(variance), 0.25 * (pairs - expected)))
 
-# %% ../../nbs/evaluation/flags.ipynb #cell-9
+    repeats = expected = variance = all_pairs = 0.0
+    for _, labels in _in_order_of_time(trials).groupby("recording")["y"]:
+        counts = labels.value_counts().to_numpy()
+        if len(counts) == 1:
+            continue  # a recording of one class can be in no other order
+        y = labels.to_numpy()
+        n_pairs = len(y) - 1
+        chance = (counts * (counts - 1)).sum() / (len(y) * n_pairs)
+
+        repeats += (y[1:] == y[:-1]).sum()
+        expected += n_pairs * chance
+        variance += n_pairs * chance * (1 - chance)
+        all_pairs += n_pairs
+
+    excess = repeats - expected
+    is_unlikely = excess > _UNLIKELY_EXCESS * np.sqrt(variance)
+    is_large = excess > _LARGE_EXCESS * (all_pairs - expected)
+    return bool(is_unlikely and is_large)
+
+# %% ../../nbs/evaluation/flags.ipynb #cell-13
+_SHORTEST_SHARED_ORDER = 20  # trials; fewer could agree by chance
+
+
 def shares_its_order(trials: Trials, subject: str) -> bool:
     "Whether another subject had the same classes in the same order."
     if not knows_order(trials):
         return False
-    table = trials.meta.assign(y=trials.y).drop_duplicates(["subject", "trial"]).sort_values("order")
-    orders = {name: labels.tolist() for name, labels in table.groupby("subject")["y"]}
+    by_subject = _in_order_of_time(trials).groupby("subject")["y"]
+    orders = {name: labels.tolist() for name, labels in by_subject}
     own = orders.pop(subject)
-    return any(min(len(own), len(o)) >= 20 and own[: len(o)] == o[: len(own)] for o in orders.values())
+    for other in orders.values():
+        n_common = min(len(own), len(other))
+        if n_common >= _SHORTEST_SHARED_ORDER and own[:n_common] == other[:n_common]:
+            return True
+    return False
 
-# %% ../../nbs/evaluation/flags.ipynb #cell-11
+# %% ../../nbs/evaluation/flags.ipynb #cell-16
+_RUN = 8  # samples in a mark
+
+
+def _marks(X: Array) -> Array:
+    "`(n_rows, n_starts)` numbers, equal wherever the same run of samples starts."
+    n_rows, n_channels, n_times = X.shape
+    n_starts = n_times - _RUN + 1
+    marks = np.zeros((n_rows, n_starts))
+    for k in range(_RUN):
+        # Many channels and unequal weights make a match by accident rare.
+        channel = k * n_channels // _RUN
+        marks += np.sqrt(2 + k) * X[:, channel, k : k + n_starts].astype(float)
+    return marks
+
+
 def _continuations(X: Array) -> list[tuple[int, int]]:
-    "Pairs in which one trial starts inside the other, with the same eight samples or more."
-    if X.shape[-1] <= 8:
+    "Pairs of rows in which the first starts with the samples that end the second."
+    n_times = X.shape[-1]
+    if n_times <= _RUN:
         return []
-    marks = sum(np.sqrt(2 + k) * X[:, k * X.shape[1] // 8, k : X.shape[-1] - 7 + k].astype(float) for k in range(8))
-    starts = {mark: i for i, mark in enumerate(np.asarray(marks)[:, 0]) if np.ptp(X[i, :, :8], axis=-1).any()}
-    hits = ((starts[np.asarray(marks)[j, t]], j, t) for j, t in np.argwhere(np.isin(marks, list(starts))))
-    return [(i, j) for i, j, t in hits if i != j and np.array_equal(X[i, :, : X.shape[-1] - t], X[j, :, t:])]
+    marks = _marks(X)
+    starts_lively = np.ptp(X[:, :, :_RUN], axis=-1).any(axis=-1)
+    row_starting_with = {marks[row, 0]: row for row in np.flatnonzero(starts_lively)}
+
+    pairs = []
+    for earlier, shift in np.argwhere(np.isin(marks, list(row_starting_with))):
+        later = row_starting_with[marks[earlier, shift]]
+        head = X[later, :, : n_times - shift]
+        tail = X[earlier, :, shift:]
+        if later != earlier and np.array_equal(head, tail):
+            pairs.append((int(later), int(earlier)))
+    return pairs
+
+# %% ../../nbs/evaluation/flags.ipynb #cell-18
+def _same(values: Array) -> Array:
+    "`(n_rows, n_rows)`: whether two rows have the same value."
+    return np.asarray(values[:, None] == values)
+
+
+def _copies(X: Array) -> Array:
+    "`(n_rows, n_rows)`: whether two rows hold the same samples, and are not flat."
+    hashes = np.array([hash(row.tobytes()) for row in X])
+    is_lively = np.ptp(X, axis=-1).any(axis=-1)
+    return np.asarray(_same(hashes) & is_lively)
+
+
+def _intersecting_spans(trials: Trials) -> Array:
+    "`(n_rows, n_rows)`: whether two rows cover a common moment of one recording."
+    onset = trials.meta["onset"].to_numpy(float)
+    recording, _ = pd.factorize(trials.meta["recording"])
+    # Half a sample short, so that rounding cannot join rows that only touch.
+    duration = (trials.X.shape[-1] - 0.5) / trials.sfreq
+    is_near = np.abs(onset[:, None] - onset) < duration
+    return np.asarray(_same(recording) & is_near)
 
 
 def overlapping_pairs(trials: Trials) -> Array:
     "`(n_pairs, 2)` positions of one subject's rows that share samples."
-    copies = pd.factorize(np.array([hash(x.tobytes()) for x in trials.X]))[0]
-    trial = trial_groups(trials)
-    shared = (trial[:, None] == trial) | ((copies[:, None] == copies) & np.ptp(trials.X, axis=-1).any(axis=-1))
-    for i, j in _continuations(trials.X):
-        shared[i, j] = shared[j, i] = True
+    shared = _same(trial_groups(trials)) | _copies(trials.X)
+    for later, earlier in _continuations(trials.X):
+        shared[later, earlier] = shared[earlier, later] = True
     if "onset" in trials.meta:
-        onset, recording = trials.meta["onset"].to_numpy(float), pd.factorize(trials.meta["recording"])[0]
-        shared |= (recording[:, None] == recording) & (
-            np.abs(onset[:, None] - onset) < (trials.X.shape[-1] - 0.5) / trials.sfreq
-        )
-    return np.argwhere(np.triu(shared, 1))
+        shared |= _intersecting_spans(trials)
+    return np.argwhere(np.triu(shared, k=1))
 
 
 def split_apart(pairs: Array, folds: Sequence[Fold]) -> Array:
     "Which pairs have one row in training and the other in testing, in some fold."
-    sides = [np.isin(pairs, fold.train).any(axis=1) & np.isin(pairs, fold.test).any(axis=1) for fold in folds]
-    return np.asarray(np.any(sides, axis=0))
+    apart = np.zeros(len(pairs), bool)
+    for fold in folds:
+        is_learned = np.isin(pairs, fold.train).any(axis=1)
+        is_tested = np.isin(pairs, fold.test).any(axis=1)
+        apart |= is_learned & is_tested
+    return apart
 
-# %% ../../nbs/evaluation/flags.ipynb #cell-12
-def split_flags(trials: Trials, folds: Sequence[Fold]) -> dict[str, list[str]]:
-    "The warnings that these folds deserve, for each subject."
-    flags = {}
-    for subject in trials.subjects:
-        rows = np.flatnonzero(trials.meta["subject"] == subject)
-        own, found = trials if len(rows) == len(trials) else trials[rows], list(trials.warnings)
-        recording = trials.meta["recording"].to_numpy()
-        if any(
-            set(recording[np.intersect1d(rows, f.train)]) & set(recording[np.intersect1d(rows, f.test)]) for f in folds
-        ):
-            found += filter(None, [recording_flag(recording_table(own))])
-            found += ["temporal-drift"] * runs_in_blocks(own)
-        found += ["same-prompt-order"] * shares_its_order(trials, subject)
-        flags[subject] = found + ["overlap"] * bool(split_apart(rows[overlapping_pairs(own)], folds).any())
+# %% ../../nbs/evaluation/flags.ipynb #cell-22
+def _splits_a_recording(trials: Trials, rows: Array, folds: Sequence[Fold]) -> bool:
+    "Whether, among these rows, some fold has one recording on both sides."
+    recording = trials.meta["recording"].to_numpy()
+    for fold in folds:
+        learned = recording[np.intersect1d(rows, fold.train)]
+        tested = recording[np.intersect1d(rows, fold.test)]
+        if set(learned) & set(tested):
+            return True
+    return False
+
+
+def _subject_flags(trials: Trials, subject: str, folds: Sequence[Fold]) -> list[str]:
+    "The warnings that these folds deserve for one subject."
+    rows = np.flatnonzero(trials.meta["subject"] == subject)
+    own = trials if len(rows) == len(trials) else trials[rows]
+
+    flags = list(trials.warnings)
+    if _splits_a_recording(trials, rows, folds):
+        flag = recording_flag(recording_table(own))
+        if flag:
+            flags.append(flag)
+        if runs_in_blocks(own):
+            flags.append("temporal-drift")
+    if shares_its_order(trials, subject):
+        flags.append("same-prompt-order")
+    pairs = rows[overlapping_pairs(own)]  # as positions in `trials`, like the folds
+    if split_apart(pairs, folds).any():
+        flags.append("overlap")
     return flags
 
 
+def split_flags(trials: Trials, folds: Sequence[Fold]) -> dict[str, list[str]]:
+    "The warnings that these folds deserve, for each subject."
+    return {name: _subject_flags(trials, name, folds) for name in trials.subjects}
+
+# %% ../../nbs/evaluation/flags.ipynb #cell-25
+_UNEQUAL = 1.2  # the largest class, as a multiple of an equal share
+
+
 def matched_by_constant(scores: dict[str, float], n_classes: int) -> bool:
-    "Whether the classes are unequal and the accuracy's interval reaches down to a constant answer's."
-    return scores["majority"] > 1.2 / n_classes and scores["ci_low"] <= scores["majority"]
+    "Whether classes are unequal, and the interval reaches down to a constant answer."
+    is_unequal = scores["majority"] > _UNEQUAL / n_classes
+    return bool(is_unequal and scores["ci_low"] <= scores["majority"])

@@ -20,34 +20,43 @@ from .tables import write_table
 from ..storage import check_version, write_json
 
 # %% ../../nbs/evaluation/records.ipynb #cell-5
-RUN_VERSION = 1
-
-
 @cache
 def package_digest() -> str:
     "A digest of speecheeg's source."
-    files = sorted(Path(str(sys.modules["speecheeg"].__file__)).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files if not file.name.startswith("_"))).hexdigest()
+    package = Path(str(sys.modules["speecheeg"].__file__)).parent
+    digest = hashlib.sha256()
+    for file in sorted(package.rglob("*.py")):
+        if not file.name.startswith("_"):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+# %% ../../nbs/evaluation/records.ipynb #cell-7
+RUN_VERSION = 1
 
 
 def write_record(folder: Path, status: str, **fields: Any) -> None:
     "Write a run's `run.json`."
-    libraries = {"speecheeg": metadata.version("speecheeg"), **versions()}
-    write_json(folder / "run.json", {"format_version": RUN_VERSION, "status": status, **fields, "versions": libraries})
+    record = {
+        "format_version": RUN_VERSION,
+        "status": status,
+        **fields,
+        "versions": {"speecheeg": metadata.version("speecheeg"), **versions()},
+    }
+    write_json(folder / "run.json", record)
 
 
 def write_run(folder: Path, result: Result, data_digest: str, **fields: Any) -> None:
     "Store a finished run."
     write_table(folder / "scores.csv", result.scores)
     write_table(folder / "predictions.csv", result.predictions)
-    write_record(
-        folder, "complete", **fields, digests={"data": data_digest, "code": package_digest()}, statistics=METHODS
-    )
+    digests = {"data": data_digest, "code": package_digest()}
+    write_record(folder, "complete", **fields, digests=digests, statistics=METHODS)
 
-
+# %% ../../nbs/evaluation/records.ipynb #cell-9
 def read_record(folder: Path) -> dict[str, Any]:
     "A run's `run.json`, or an empty dictionary if it has none."
-    if not (path := folder / "run.json").exists():
+    path = folder / "run.json"
+    if not path.exists():
         return {}
     with reading(path, "Delete this run's folder and run it again."):
         record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))

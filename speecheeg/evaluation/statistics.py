@@ -11,22 +11,45 @@ from scipy.stats import norm
 from ..storage import Array
 
 # %% ../../nbs/evaluation/statistics.ipynb #cell-5
+def balanced_accuracy(true: Array, predicted: Array) -> float:
+    "The mean, over the tested classes, of the share of their trials that was right."
+    recalls = [np.mean(predicted[true == name] == name) for name in np.unique(true)]
+    return float(np.mean(recalls))
+
+# %% ../../nbs/evaluation/statistics.ipynb #cell-8
 N_PERMUTATIONS = 9999
 CROSS_VALIDATION_INFLATION = 2.0
 METHODS = {
     "p_value": (
-        f"one-sided test of balanced accuracy, {N_PERMUTATIONS} permutations of the test labels within each fold; "
+        f"one-sided test of balanced accuracy, {N_PERMUTATIONS} permutations of the "
+        "test labels within each fold; "
         "under cross-validation the null's variance is doubled"
     ),
-    "interval": "95% Wilson interval for accuracy; under cross-validation the number of trials is halved",
+    "interval": (
+        "95% Wilson interval for accuracy; "
+        "under cross-validation the number of trials is halved"
+    ),
 }
 
+# %% ../../nbs/evaluation/statistics.ipynb #cell-10
+_UNITS_PER_BATCH = 200  # each further 200 units add a batch, which bounds the memory
+_ROUNDING = 1e-9  # scores that differ by less are ties
 
-def balanced_accuracy(true: Array, predicted: Array) -> float:
-    "The mean, over the classes that were tested, of the share of their trials that was right."
-    return float(np.mean([np.mean(predicted[true == name] == name) for name in np.unique(true)]))
 
+def _permuted_scores(
+    earned: Array, labels: Array, n_permutations: int, rng: np.random.Generator
+) -> Array:
+    "What the units earn together, under each of many permutations of their labels."
+    units = np.arange(len(labels))
+    n_batches = 1 + len(units) // _UNITS_PER_BATCH
+    scores = []
+    for batch in np.array_split(np.arange(n_permutations), n_batches):
+        copies = np.tile(labels, (len(batch), 1))  # (n_in_batch, n_units)
+        permuted = rng.permuted(copies, axis=1)
+        scores.append(earned[units, permuted].sum(axis=1))
+    return np.concatenate(scores)
 
+# %% ../../nbs/evaluation/statistics.ipynb #cell-11
 def permutation_p(
     true: Array,
     predicted: Array,
@@ -37,39 +60,61 @@ def permutation_p(
     n_permutations: int = N_PERMUTATIONS,
 ) -> float:
     "How often chance alone gives this balanced accuracy or more."
-    classes, codes, counts = np.unique(true, return_inverse=True, return_counts=True)
-    credit = (predicted[:, None] == classes) / counts  # what each row earns under each label
-    rng, null, observed = np.random.default_rng(seed), np.zeros(n_permutations), 0.0
+    classes, codes, sizes = np.unique(true, return_inverse=True, return_counts=True)
+    credit = (predicted[:, None] == classes) / sizes  # (n_rows, n_classes)
+
+    rng = np.random.default_rng(seed)
+    observed = 0.0
+    null = np.zeros(n_permutations)
     for k in np.unique(fold):
-        _, first, member = np.unique(unit[fold == k], return_index=True, return_inverse=True)
-        earned, labels, units = np.zeros((len(first), len(classes))), codes[fold == k][first], np.arange(len(first))
-        np.add.at(earned, member, credit[fold == k])
-        observed += earned[units, labels].sum()
-        for part in np.array_split(null, 1 + len(units) // 200):
-            part += earned[units, rng.permuted(np.tile(labels, (len(part), 1)), axis=1)].sum(axis=1)
+        rows = fold == k
+        _, first_row, unit_of_row = np.unique(
+            unit[rows], return_index=True, return_inverse=True
+        )
+        labels = codes[rows][first_row]  # (n_units,)
+        earned = np.zeros((len(labels), len(classes)))  # (n_units, n_classes)
+        np.add.at(earned, unit_of_row, credit[rows])
+
+        observed += earned[np.arange(len(labels)), labels].sum()
+        null += _permuted_scores(earned, labels, n_permutations, rng)
+
     if len(np.unique(fold)) > 1:
         null = null.mean() + np.sqrt(inflation) * (null - null.mean())
-    return float((1 + np.sum(null >= observed - 1e-9)) / (1 + n_permutations))
+    n_as_good = np.sum(null >= observed - _ROUNDING)
+    return float((1 + n_as_good) / (1 + n_permutations))
 
-# %% ../../nbs/evaluation/statistics.ipynb #cell-11
+# %% ../../nbs/evaluation/statistics.ipynb #cell-18
 def wilson_interval(accuracy: float, n: float) -> tuple[float, float]:
     "The 95% interval for a proportion observed in `n` independent trials."
     z2 = float(norm.ppf(0.975)) ** 2
-    centre = (accuracy + z2 / (2 * n)) / (1 + z2 / n)
-    half = (z2 * (accuracy * (1 - accuracy) + z2 / (4 * n)) / n) ** 0.5 / (1 + z2 / n)
-    return max(min(centre - half, accuracy), 0.0), min(max(centre + half, accuracy), 1.0)
+    shrinkage = 1 + z2 / n
+    centre = (accuracy + z2 / (2 * n)) / shrinkage
+    spread = accuracy * (1 - accuracy) + z2 / (4 * n)
+    half_width = (z2 * spread / n) ** 0.5 / shrinkage
 
+    # At an accuracy of 0 or 1, rounding can put an end just on the wrong side.
+    low = min(centre - half_width, accuracy)
+    high = max(centre + half_width, accuracy)
+    return max(low, 0.0), min(high, 1.0)
 
-def score(true: Array, predicted: Array, fold: Array, unit: Array, seed: int = 0) -> dict[str, float]:
+# %% ../../nbs/evaluation/statistics.ipynb #cell-21
+def score(
+    true: Array, predicted: Array, fold: Array, unit: Array, seed: int = 0
+) -> dict[str, float]:
     "The numerical columns of `scores.csv`, from one subject's predictions."
     accuracy = float(np.mean(true == predicted))
-    inflation = CROSS_VALIDATION_INFLATION if len(np.unique(fold)) > 1 else 1
-    low, high = wilson_interval(accuracy, len(np.unique(unit)) / inflation)
+    _, class_sizes = np.unique(true, return_counts=True)
+
+    n_independent: float = len(np.unique(unit))
+    if len(np.unique(fold)) > 1:
+        n_independent /= CROSS_VALIDATION_INFLATION
+    low, high = wilson_interval(accuracy, n_independent)
+
     return {
         "n_test": len(true),
         "accuracy": accuracy,
         "balanced_accuracy": balanced_accuracy(true, predicted),
-        "majority": float(np.unique(true, return_counts=True)[1].max() / len(true)),
+        "majority": float(class_sizes.max() / len(true)),
         "ci_low": low,
         "ci_high": high,
         "p_value": permutation_p(true, predicted, fold, unit, seed),

@@ -16,35 +16,71 @@ from ..errors import reading
 from ..storage import write_text
 
 # %% ../../nbs/evaluation/tables.ipynb #cell-5
-_FORMULA = re.compile(r"(?!-?\d+(\.\d+)?\Z)'*[=+\-@\t\r]")
-_TEXT_COLUMNS = "paper dataset source subject task model variant protocol warnings recording true predicted".split()
+_FORMULA = re.compile(
+    r"""
+    (?! -?\d+ (\.\d+)? \Z )  # not a plain number, such as -1 or -0.5
+    '*                       # any apostrophes
+    [=+\-@\t\r]              # a character that can start a formula
+    """,
+    re.VERBOSE,
+)
 
 
 def _escaped(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    "A cell, with an apostrophe in front if a spreadsheet would run it."
+    if isinstance(value, str) and _FORMULA.match(value):
+        return f"'{value}"
+    return value
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
     "Write a CSV file atomically, with no cell that a spreadsheet would run."
-    text = {c: table[c].map(_escaped) for c in table if not pd.api.types.is_numeric_dtype(table[c])}
-    write_text(path, table.assign(**text).rename(columns=_escaped).to_csv(index=False, lineterminator="\n"))
+    safe = table.copy()
+    for name in table:
+        if not pd.api.types.is_numeric_dtype(table[name]):
+            safe[name] = table[name].map(_escaped)
+    safe = safe.rename(columns=_escaped)
+    write_text(path, safe.to_csv(index=False, lineterminator="\n"))
+
+# %% ../../nbs/evaluation/tables.ipynb #cell-8
+_TEXT_COLUMNS = {
+    "paper",
+    "dataset",
+    "source",
+    "subject",
+    "task",
+    "model",
+    "variant",
+    "protocol",
+    "warnings",
+    "recording",
+    "true",
+    "predicted",
+}
 
 
-def _numbers(column: pd.Series) -> pd.Series:
-    for kind in (int, float):
+def _restored(text: str) -> str:
+    "A cell, without the apostrophe that `_escaped` gave it."
+    if text.startswith("'") and _FORMULA.match(text):
+        return text[1:]
+    return text
+
+
+def _typed(name: str, cells: pd.Series) -> pd.Series:
+    "A column as whole numbers, real numbers or text: the first that fits."
+    if name not in _TEXT_COLUMNS:
         with suppress(ValueError):
-            return column.map(lambda text, kind=kind: kind(text or "nan"))
-    return column
+            return cells.map(int)
+        with suppress(ValueError):
+            return cells.replace("", "nan").map(float)
+    return cells.map(_restored)
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
     "Read a CSV file that speecheeg wrote, with its text exactly as it was."
-
-    def restored(text: str) -> str:
-        return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
     with reading(path):
         with Path(path).open(encoding="utf-8", newline="") as file:
             header, *rows = csv.reader(file)
-        table = pd.DataFrame(rows, columns=list(map(restored, header)), dtype=str)
-        return table.assign(**{c: table[c].map(restored) if c in _TEXT_COLUMNS else _numbers(table[c]) for c in table})
+        names = [_restored(name) for name in header]
+        table = pd.DataFrame(rows, columns=names, dtype=str)
+        return table.assign(**{name: _typed(name, table[name]) for name in names})

@@ -1,4 +1,4 @@
-"""Interrupted, shared and distributed work gives the scores of an undisturbed local run."""
+"""Interrupted, shared and distributed work gives the scores of an undisturbed run."""
 
 import errno
 import itertools
@@ -12,6 +12,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 from threading import Thread
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -28,23 +29,33 @@ BIN = Path(sys.executable).parent
 
 
 def command(out):
-    return ["evaluate", "own.npz", "--model", "tangent", "centroid", "--seed", "0", "1", "--jobs", "1", "--out", out]
+    """The arguments of a short evaluation: two models, two seeds and one process."""
+    models = ["--model", "tangent", "centroid"]
+    seeds = ["--seed", "0", "1"]
+    return ["evaluate", "own.npz", *models, *seeds, "--jobs", "1", "--out", out]
 
 
 @pytest.fixture
 def expected(cli):
+    """The bytes of `scores.csv` when nothing disturbs the command."""
     small(n_per_class=12).save("own.npz")
     cli(*command("undisturbed"))
     return Path("undisturbed/scores.csv").read_bytes()
 
 
 def forked(out):
-    process = multiprocessing.get_context("fork").Process(target=lambda: os._exit(main(command(out))))
+    """A process that has started on the command."""
+
+    def run():
+        os._exit(main(command(out)))
+
+    process = multiprocessing.get_context("fork").Process(target=run)
     process.start()
     return process
 
 
 def folds(out):
+    """Each stored fold, and when it was written."""
     return {path: path.stat().st_mtime_ns for path in Path(out).glob(".folds/*/*.npz")}
 
 
@@ -55,19 +66,31 @@ def wait_until(condition):
         time.sleep(0.005)
 
 
+def wait_for_folds(out, n_folds):
+    wait_until(lambda: len(folds(out)) >= n_folds)
+
+
+def check_resumes(cli, out, expected):
+    """The command ends with the right scores, and repeats no fold that was stored."""
+    finished = folds(out)
+    cli(*command(out))
+    assert Path(out, "scores.csv").read_bytes() == expected
+    assert finished.items() <= folds(out).items()
+
+
 def test_killed_at_20_random_moments(cli, expected):
-    rng, kept = np.random.default_rng(0), set()
+    rng = np.random.default_rng(0)
+    n_folds = len(folds("undisturbed"))
+    numbers_kept = set()
     for out in map(str, range(20)):
-        process, n = forked(out), rng.integers(len(folds("undisturbed")) + 1)
-        wait_until(lambda out=out, n=n: len(folds(out)) >= n)
+        process = forked(out)
+        wait_for_folds(out, rng.integers(n_folds + 1))
         time.sleep(rng.exponential(0.02))
         process.kill()
         process.join()
-        finished = folds(out)
-        cli(*command(out))
-        assert Path(out, "scores.csv").read_bytes() == expected and finished.items() <= folds(out).items()
-        kept.add(len(finished))
-    assert len(kept) > 3
+        numbers_kept.add(len(folds(out)))
+        check_resumes(cli, out, expected)
+    assert len(numbers_kept) > 3
 
 
 @pytest.mark.parametrize("writes", [0, 4, 6, 7, 8, 9, 12])
@@ -82,83 +105,117 @@ def test_full_disk(cli, expected, monkeypatch, writes):
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", fsync)
         assert "No space left" in cli(*command("out"), status=2).err
-    finished = folds("out")
-    cli(*command("out"))
-    assert Path("out/scores.csv").read_bytes() == expected and finished.items() <= folds("out").items()
+    check_resumes(cli, "out", expected)
 
 
 def test_two_at_once_and_other_settings(cli, expected):
     for process in [forked("out"), forked("out")]:
         process.join()
         assert process.exitcode == 0
-    assert Path("out/scores.csv").read_bytes() == expected and not Path("out/earlier").exists()
+    assert Path("out/scores.csv").read_bytes() == expected
+    assert not Path("out/earlier").exists()
+
     before = Path("out/evaluate/own/seed-0/scores.csv").read_bytes()
     assert "is kept in" in cli(*command("out"), "--band", 8, 30).err
     assert Path("out/earlier/evaluate/own/seed-0/1/scores.csv").read_bytes() == before
 
 
 def test_an_edited_model_is_not_answered_from_the_store(tmp_path, monkeypatch):
-    trials, original = small(effect=4), Tangent._scores
+    trials = small(effect=4)
     first = evaluate("tangent", trials, store=tmp_path).scores["accuracy"].item()
+    assert first > 0.9
+
+    original = Tangent._scores
     monkeypatch.setattr(Tangent, "_scores", lambda self, X: -original(self, X))
-    assert first > 0.9 and evaluate("tangent", trials, store=tmp_path).scores["accuracy"].item() == pytest.approx(
-        1 - first
-    )
+    second = evaluate("tangent", trials, store=tmp_path).scores["accuracy"].item()
+    assert second == pytest.approx(1 - first)
 
 
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_sweep_leaves_no_kernel(sent):
+def allow_interrupts():
+    """Undo what a shell does to a process that it starts in the background."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def run_syllables(**options):
+    """Run the quickest paper on `own.npz`, and check that it does not fail."""
+    _, failures = run_papers(["syllables"], ["own.npz"], **options)
+    assert not failures
+
+
+@pytest.mark.parametrize(
+    ("sent", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]
+)
+def test_a_stopped_sweep_leaves_no_kernel(sent, status):
     small().save("own.npz")
     arguments = ["run", "syllables", "--dataset", "own.npz", "--jobs", "2"]
-    sweep = psutil.Popen(
-        [BIN / "speecheeg", *arguments], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
-    wait_until(lambda: folds("results"))
+    sweep = psutil.Popen([BIN / "speecheeg", *arguments], preexec_fn=allow_interrupts)
+    wait_for_folds("results", 1)
     children = sweep.children(recursive=True)
     sweep.send_signal(sent)
-    assert len(children) >= 3 and sweep.wait(60) == (130 if sent == signal.SIGINT else -9)
+    assert len(children) >= 3  # the kernel and two workers
+    assert sweep.wait(60) == status
+    wait_until(lambda: all(map(is_gone, children)))
 
-    def gone(process):
-        try:
-            return process.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    wait_until(lambda: all(map(gone, children)))
     finished = folds("results")
-    assert not run_papers(["syllables"], ["own.npz"])[1] and finished.items() <= folds("results").items()
+    run_syllables()
+    assert finished.items() <= folds("results").items()
 
 
-def test_dask_gives_the_local_scores_also_when_a_worker_dies(tmp_path):
-    trials, file, models = small(n_subjects=3), tmp_path / "scheduler.json", [decoder("eegnet", epochs=15), "tangent"]
-    trials[:60].save("own.npz")
+class Cluster(NamedTuple):
+    address: str
+    workers: list[subprocess.Popen]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A Dask scheduler on this machine, with two workers of two threads each."""
+    file = tmp_path / "scheduler.json"
+    common = ["--host", "127.0.0.1", "--scheduler-file", file]
+    common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+    def is_written():
+        return file.exists() and file.read_text().rstrip().endswith("}")
+
     with ExitStack() as stack:
 
         def start(*arguments):
-            common = [
-                "--host",
-                "127.0.0.1",
-                "--scheduler-file",
-                file,
-                "--no-dashboard",
-                "--dashboard-address",
-                "127.0.0.1:0",
-            ]
-            process = stack.enter_context(subprocess.Popen([BIN / "dask", *arguments, *common]))
+            process = subprocess.Popen([BIN / "dask", *arguments, *common])
+            stack.enter_context(process)
             stack.callback(process.kill)
             return process
 
         start("scheduler", "--port", "0")
         workers = [start("worker", "--nthreads", "2", "--no-nanny") for _ in range(2)]
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        with connect(address := json.loads(file.read_text())["address"]) as client:
+        wait_until(is_written)
+        address = json.loads(file.read_text())["address"]
+        with connect(address) as client:
             client.wait_for_workers(2, timeout=120)
+        yield Cluster(address, workers)
 
-        for out, scheduler in (("local", None), ("cluster", address)):
-            assert not run_papers(["syllables"], ["own.npz"], out=out, scheduler=scheduler)[1]
-        assert Path("local/scores.csv").read_bytes() == Path("cluster/scores.csv").read_bytes()
 
-        Thread(target=lambda: wait_until(lambda: len(folds("out")) >= 6) or workers[0].kill(), daemon=True).start()
-        found = evaluate(models, trials, scheduler=address, store="out/.folds")
-        assert workers[0].poll() == -9
+def test_dask_gives_the_local_scores_also_when_a_worker_dies(cluster):
+    trials = small(n_subjects=3)
+    trials[:60].save("own.npz")
+    run_syllables(out="local")
+    run_syllables(out="cluster", scheduler=cluster.address)
+    local_scores = Path("local/scores.csv").read_bytes()
+    assert Path("cluster/scores.csv").read_bytes() == local_scores
+
+    doomed = cluster.workers[0]
+
+    def kill_midway():
+        wait_for_folds("out", 6)
+        doomed.kill()
+
+    Thread(target=kill_midway, daemon=True).start()
+    models = [decoder("eegnet", epochs=15), "tangent"]
+    found = evaluate(models, trials, scheduler=cluster.address, store="out/.folds")
+    assert doomed.poll() == -signal.SIGKILL
     assert found.predictions.equals(evaluate(models, trials).predictions)

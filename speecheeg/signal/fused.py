@@ -125,7 +125,7 @@ def _parameter_gradients(
         spectra = _spectra(at_maps, n_fft)
         at_offset = at_offset + spectra[..., 0].real.sum(trials_and_channels)
 
-        # Complex numbers are summed faster as pairs of real ones.
+        # The real and imaginary parts are summed side by side, on a last axis of 2.
         products = torch.view_as_real(spectra.mul_(chunk.spectra.conj()))
         cross_spectra = cross_spectra + products.sum(trials_and_channels)
 

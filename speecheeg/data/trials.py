@@ -82,9 +82,7 @@ class Trials:
 
     def noting(self, *notes: str) -> "Trials":
         "The same trials with more notes."
-        if not notes:
-            return self
-        return replace(self, notes=_merged([self.notes, notes]))
+        return replace(self, notes=_merged([self.notes, notes])) if notes else self
 
     def to_mne(self) -> mne.EpochsArray:
         "The decoded phase as MNE epochs, with `meta` as their metadata."

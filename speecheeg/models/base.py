@@ -18,63 +18,90 @@ from ..data.channels import speech_rows
 from ..errors import InputError
 from ..storage import Array
 
-# %% ../../nbs/models/base.ipynb #cell-4
+# %% ../../nbs/models/base.ipynb #cell-5
+def _epochs_of(X: Any) -> Any:
+    "`X` if it is `mne.Epochs`, the first of them if it is a list, and otherwise None."
+    first = X[0] if isinstance(X, list) and X else X
+    return first if isinstance(first, mne.BaseEpochs) else None
+
+
 def as_array(X: Any, where: str, dtype: type = float) -> Array:
-    "Trials as a float array, from an array, `mne.Epochs`, or the list of them that cross-validation makes."
-    if isinstance(X, list) and X and isinstance(X[0], mne.BaseEpochs):
+    "Trials as a float array, from an array, `mne.Epochs`, or a list of `mne.Epochs`."
+    if isinstance(X, mne.BaseEpochs):
+        X = X.get_data(picks="data", verbose="error")
+    elif _epochs_of(X) is not None:
         X = np.concatenate([as_array(part, where) for part in X])
-    array: Array = np.asarray(X.get_data(picks="data", verbose="error") if isinstance(X, mne.BaseEpochs) else X, dtype)
+
+    array: Array = np.asarray(X, dtype)
     if array.ndim != 3 or array.size == 0:
-        raise InputError(where, f"X has shape {array.shape}", "Give (n_trials, n_channels, n_times).")
+        cause = f"X has shape {array.shape}"
+        raise InputError(where, cause, "Give (n_trials, n_channels, n_times).")
     if not np.isfinite(array).all():
-        raise InputError(where, "X holds NaN or infinite samples", "Repair or remove those trials first.")
+        cause = "X holds NaN or infinite samples"
+        raise InputError(where, cause, "Repair or remove those trials first.")
     return array
 
-
+# %% ../../nbs/models/base.ipynb #cell-8
 def class_scores(classifier: Any, features: Array) -> Array:
-    "A scikit-learn classifier's decision function, with a column for each class even when there are two."
-    scores = classifier.decision_function(features)
-    return np.asarray(scores if scores.ndim == 2 else np.c_[-scores, scores] / 2)
+    "A classifier's decision function, with a column for each class even if only two."
+    scores = np.asarray(classifier.decision_function(features))
+    if scores.ndim == 2:
+        return scores
+    return np.column_stack([-scores / 2, scores / 2])
 
-# %% ../../nbs/models/base.ipynb #cell-6
-@dataclass(eq=False, repr=False, kw_only=True)
-class Decoder(ClassifierMixin, BaseEstimator):
-    "What all decoders share: input checks, scaling, and class names."
+# %% ../../nbs/models/base.ipynb #cell-11
+def _typical_rms(X: Array) -> float:
+    "The trials' median RMS. If most are flat it is the largest, and if all are, 1."
+    rms = np.sqrt([trial.var(axis=-1).mean() for trial in X])
+    return float(np.median(rms) or rms.max() or 1.0)
 
-    sfreq: float | None = None  # Hz; taken from the input if that is `mne.Epochs`
-    random_state: int | None = None
+
+def _labels(y: Any, n_trials: int, where: str) -> Array:
+    "The labels as an array, if there is one for each trial."
+    labels = np.asarray(y)
+    if labels.shape != (n_trials,):
+        cause = f"X has {n_trials} trials but y has shape {labels.shape}"
+        raise InputError(where, cause, "Give one class per trial.")
+    return labels
+
+
+def _seed(random_state: int | None) -> int:
+    "The seed that was asked for, or else a fresh one."
+    if random_state is None:
+        return int(np.random.default_rng().integers(2**31))
+    return int(random_state)
+
+# %% ../../nbs/models/base.ipynb #cell-13
+class _Preparation:
+    "The part of a decoder that checks and scales its input."
+
+    sfreq: float | None
+    random_state: int | None
 
     name: ClassVar[str]
-    quick: ClassVar[dict[str, Any]] = {}  # the settings that the quick profile changes
-    keeps_mean: ClassVar[bool] = False  # whether a trial's mean is part of what is decoded
-
-    precision: ClassVar[type] = float
-
-    def _fit(self, X: Array, codes: Array) -> None:
-        raise NotImplementedError
-
-    def _scores(self, X: Array) -> Array:
-        "`(n_trials, n_classes)` log-probabilities, up to a constant for each trial."
-        raise NotImplementedError
+    keeps_mean: ClassVar[bool] = False  # whether a trial's mean is decoded too
+    precision: ClassVar[type] = float  # the type that samples are converted to
 
     def _begin(self, X: Any, y: Any) -> tuple[Array, Array]:
-        "Learn the classes and the scale. Return the scaled trials and the classes' numbers."
-        info = getattr(X[0] if isinstance(X, list) and X else X, "info", None)
-        self.sfreq_ = info["sfreq"] if info else self.sfreq
-        X, y = as_array(X, self.name, self.precision), np.asarray(y)
-        if y.shape != (len(X),):
-            raise InputError(self.name, f"X has {len(X)} trials but y has shape {y.shape}", "Give one class per trial.")
+        "Learn the classes and the scale. Return the scaled trials and their codes."
+        epochs = _epochs_of(X)
+        self.sfreq_ = self.sfreq if epochs is None else epochs.info["sfreq"]
+        X = as_array(X, self.name, self.precision)
+        y = _labels(y, len(X), self.name)
         self.classes_, codes = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
-            raise InputError(self.name, f"every training trial is of class '{y[0]}'", "Give at least two classes.")
+            cause = f"every training trial is of class '{y[0]}'"
+            raise InputError(self.name, cause, "Give at least two classes.")
         self.shape_ = X.shape[1:]
-        rms = np.sqrt([x.var(axis=-1).mean() for x in X])
-        self.scale_ = float(np.median(rms) or rms.max() or 1.0)
-        self.seed_ = int(np.random.default_rng().integers(2**31) if self.random_state is None else self.random_state)
+        self.scale_ = _typical_rms(X)
+        self.seed_ = _seed(self.random_state)
         return self._scaled(X), codes
 
     def _scaled(self, X: Array) -> Array:
-        scaled: Array = X - (0 if self.keeps_mean else X.mean(axis=-1, keepdims=True))
+        "A copy of the trials on the training scale, centred unless `keeps_mean`."
+        if self.keeps_mean:
+            return X / self.scale_
+        scaled: Array = X - X.mean(axis=-1, keepdims=True)
         scaled /= self.scale_
         return scaled
 
@@ -83,32 +110,64 @@ class Decoder(ClassifierMixin, BaseEstimator):
         check_is_fitted(self, "classes_")
         X = as_array(X, self.name, self.precision)
         if X.shape[1:] != self.shape_:
-            cause = f"was fitted on (channels, samples) = {self.shape_} and is given {X.shape[1:]}"
-            raise InputError(self.name, cause, "Use the same channels, rate and time span.")
+            cause = (
+                f"was fitted on (channels, samples) = {self.shape_} "
+                f"and is given {X.shape[1:]}"
+            )
+            remedy = "Use the same channels, rate and time span."
+            raise InputError(self.name, cause, remedy)
         return self._scaled(X)
 
     def _other_phase(self, X: Any, n_trials: int) -> Array | None:
-        "Another phase of the same trials, checked and scaled. If there is none, the scores will say so."
-        self.warnings_: tuple[str, ...] = ("no-support-phase",) if X is None else ()
+        "Another phase of the same trials, checked and scaled. Warn if there is none."
+        self.warnings_: tuple[str, ...] = ()
         if X is None:
+            self.warnings_ = ("no-support-phase",)
             return None
-        if (X := as_array(X, self.name, self.precision)).shape[:2] != (n_trials, self.shape_[0]):
-            raise InputError(self.name, f"the other phase has shape {X.shape}", "Give the same trials and channels.")
+        X = as_array(X, self.name, self.precision)
+        if X.shape[:2] != (n_trials, self.shape_[0]):
+            cause = f"the other phase has shape {X.shape}"
+            raise InputError(self.name, cause, "Give the same trials and channels.")
         return self._scaled(X)
 
     def _rate(self) -> float:
+        "The sampling rate in Hz, for a decoder that cannot do without it."
         if not self.sfreq_:
-            raise InputError(self.name, "needs the sampling rate", "Pass sfreq=trials.sfreq.")
+            remedy = "Pass sfreq=trials.sfreq."
+            raise InputError(self.name, "needs the sampling rate", remedy)
         return float(self.sfreq_)
+
+# %% ../../nbs/models/base.ipynb #cell-15
+@dataclass(eq=False, repr=False, kw_only=True)
+class Decoder(_Preparation, ClassifierMixin, BaseEstimator):
+    "What all decoders share: input checks, scaling, and class names."
+
+    sfreq: float | None = None  # Hz; taken from the input if that is `mne.Epochs`
+    random_state: int | None = None
+
+    quick: ClassVar[dict[str, Any]] = {}  # the settings that the quick profile changes
+
+    def _fit(self, X: Array, codes: Array) -> None:
+        "Learn from scaled trials, whose classes are numbered from 0."
+        raise NotImplementedError
+
+    def _scores(self, X: Array) -> Array:
+        "`(n_trials, n_classes)` log-probabilities, up to a constant for each trial."
+        raise NotImplementedError
 
     def fit(self, X: Any, y: Any) -> Self:
         "Learn from labelled trials."
-        self._fit(*self._begin(X, y))
+        X, codes = self._begin(X, y)
+        self._fit(X, codes)
         return self
 
     def predict_proba(self, X: Any) -> Array:
-        "Probabilities in the order of `classes_`. They are calibrated only where a decoder says so."
-        return np.asarray(softmax(self._scores(self._checked(X)).astype(float), axis=1))
+        """Probabilities in the order of `classes_`.
+
+        They are calibrated only where a decoder says so.
+        """
+        scores = self._scores(self._checked(X))
+        return np.asarray(softmax(scores.astype(float), axis=1))
 
     def predict(self, X: Any) -> Array:
         "The most probable class of each trial."
@@ -116,24 +175,34 @@ class Decoder(ClassifierMixin, BaseEstimator):
         return np.asarray(self.classes_[best])
 
     def details(self) -> dict[str, Any]:
-        "Small arrays that describe the fitted model. `evaluate` keeps them for each fold."
+        "Small arrays that describe the fitted model. `evaluate` keeps each fold's."
         return {}
 
-# %% ../../nbs/models/base.ipynb #cell-8
+# %% ../../nbs/models/base.ipynb #cell-19
 @dataclass(eq=False, repr=False, kw_only=True)
 class SpeechChannelDecoder(Decoder):
     "A decoder of the channels `rows_`."
 
-    ch_names: Sequence[str] | None = None  # `evaluate` fills this in, and `mne.Epochs` bring their own
+    ch_names: Sequence[str] | None = None
     all_channels: bool = False
 
     def _begin(self, X: Any, y: Any) -> tuple[Array, Array]:
-        epochs = X[0] if isinstance(X, list) and X else X
+        "Begin as every decoder does, and choose the channels."
         names = self.ch_names
-        if isinstance(epochs, mne.BaseEpochs):
-            names = epochs[:1].load_data().pick("data", exclude="bads").ch_names
+        epochs = _epochs_of(X)
+        if epochs is not None:
+            # `pick` works in place, so it is given a copy of one trial.
+            first_trial = epochs[:1].load_data()
+            names = first_trial.pick("data", exclude="bads").ch_names
+
         X, codes = super()._begin(X, y)
-        if names is not None and len(names) != X.shape[1]:
-            raise InputError(self.name, f"has {len(names)} ch_names for {X.shape[1]} channels", "Name each channel.")
-        self.rows_ = list(range(X.shape[1])) if names is None or self.all_channels else speech_rows(names)
+        n_channels = X.shape[1]
+        if names is not None and len(names) != n_channels:
+            cause = f"has {len(names)} ch_names for {n_channels} channels"
+            raise InputError(self.name, cause, "Name each channel.")
+
+        if names is None or self.all_channels:
+            self.rows_ = list(range(n_channels))
+        else:
+            self.rows_ = speech_rows(names)
         return X, codes

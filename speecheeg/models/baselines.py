@@ -22,9 +22,13 @@ from ..signal.windows import window_features
 from ..storage import Array
 
 # %% ../../nbs/models/baselines.ipynb #cell-5
+_VARIANCE_FLOOR = 1e-10  # keeps even a flat trial's covariance positive definite
+
+
 def shrunk_covariances(X: Array) -> Array:
-    "OAS covariances of trials scaled to about unit RMS. A tiny floor keeps even a flat trial's positive definite."
-    return np.asarray(Covariances("oas").transform(X) + 1e-10 * np.eye(X.shape[1]))
+    "`(n_trials, n_channels, n_channels)`: OAS covariances of trials of about unit RMS."
+    covariances = Covariances("oas").transform(X)
+    return np.asarray(covariances + _VARIANCE_FLOOR * np.eye(X.shape[1]))
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -35,10 +39,13 @@ class Tangent(Decoder):
     name: ClassVar[str] = "tangent"
 
     def _fit(self, X: Array, codes: Array) -> None:
-        self.pipeline_ = make_pipeline(TangentSpace(), LogisticRegression(C=self.C, max_iter=1000))
+        "Learn the mean covariance, and a classifier in its tangent space."
+        classifier = LogisticRegression(C=self.C, max_iter=1000)
+        self.pipeline_ = make_pipeline(TangentSpace(), classifier)
         self.pipeline_.fit(shrunk_covariances(X), codes)
 
     def _scores(self, X: Array) -> Array:
+        "The logistic regression's scores."
         return class_scores(self.pipeline_, shrunk_covariances(X))
 
 # %% ../../nbs/models/baselines.ipynb #cell-9
@@ -53,21 +60,33 @@ class MFCCSVM(Decoder):
     name: ClassVar[str] = "mfcc-svm"
 
     def _features(self, X: Array) -> Array:
-        return np.array([mfcc(x, self._rate(), self.window, self.n_coefficients).mean(axis=-2).ravel() for x in X])
+        "`(n_trials, n_channels * n_coefficients)`."
+        features = []
+        for trial in X:
+            # (n_channels, n_frames, n_coefficients)
+            cepstra = mfcc(trial, self._rate(), self.window, self.n_coefficients)
+            features.append(cepstra.mean(axis=-2).ravel())
+        return np.array(features)
 
     def _fit(self, X: Array, codes: Array) -> None:
-        self.pipeline_ = make_pipeline(StandardScaler(), SVC(C=self.C, kernel=self.kernel)).fit(
-            self._features(X), codes
-        )
+        "Learn the features' means and spreads, and then the SVM."
+        pipeline = make_pipeline(StandardScaler(), SVC(C=self.C, kernel=self.kernel))
+        self.pipeline_ = pipeline.fit(self._features(X), codes)
 
     def _scores(self, X: Array) -> Array:
+        "The SVM's scores."
         return class_scores(self.pipeline_, self._features(X))
 
 # %% ../../nbs/models/baselines.ipynb #cell-13
 def svm_kernel(features: Array, known: Array, kernel: str) -> Array:
-    "What `SVC(kernel=kernel)` would compute between these trials and its training trials."
-    gamma = 1 / (known.shape[1] * known.var() or 1)
-    return np.asarray(pairwise_kernels(features, known, kernel, filter_params=True, gamma=gamma, coef0=0))
+    "What `SVC(kernel=kernel)` would compute between these trials and the `known` ones."
+    # SVC's own defaults: gamma="scale" and coef0=0.
+    total_variance = known.shape[1] * known.var()
+    gamma = 1 / (total_variance or 1)
+    similarities = pairwise_kernels(
+        features, known, metric=kernel, filter_params=True, gamma=gamma, coef0=0
+    )
+    return np.asarray(similarities)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -79,12 +98,18 @@ class StatsSVM(SpeechChannelDecoder):
     name: ClassVar[str] = "stats-svm"
 
     def _features(self, X: Array) -> Array:
+        "One row for each trial, with every statistic of every window and channel."
         return window_features(X[:, self.rows_]).reshape(len(X), -1)
 
     def _fit(self, X: Array, codes: Array) -> None:
+        "Fit the SVM, and keep the training features to compare new trials with."
         self.scaler_ = StandardScaler()
         self.known_ = self.scaler_.fit_transform(self._features(X))
-        self.svm_ = SVC(C=self.C, kernel="precomputed").fit(svm_kernel(self.known_, self.known_, self.kernel), codes)
+        similarities = svm_kernel(self.known_, self.known_, self.kernel)
+        self.svm_ = SVC(C=self.C, kernel="precomputed").fit(similarities, codes)
 
     def _scores(self, X: Array) -> Array:
-        return class_scores(self.svm_, svm_kernel(self.scaler_.transform(self._features(X)), self.known_, self.kernel))
+        "The SVM's scores, from each trial's similarity to the training trials."
+        features = self.scaler_.transform(self._features(X))
+        similarities = svm_kernel(features, self.known_, self.kernel)
+        return class_scores(self.svm_, similarities)

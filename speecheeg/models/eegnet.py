@@ -4,6 +4,7 @@
 __all__ = ['EEGNetModule', 'eegnet_direct', 'EEGNet']
 
 # %% ../../nbs/models/eegnet.ipynb #cell-2
+import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -12,9 +13,36 @@ from torch import Tensor, nn
 
 from ..errors import InputError
 from .training import NetworkDecoder
-from ..signal.convolution import batch_norm_affine, fft_convolve, temporal_filters
+from speecheeg.signal.convolution import (
+    batch_norm_affine,
+    fft_convolve,
+    temporal_filters,
+)
 
 # %% ../../nbs/models/eegnet.ipynb #cell-5
+_FIRST_POOL = 4  # samples
+_SECOND_POOL = 8
+
+
+def _body(n_maps: int, dropout: float) -> nn.Sequential:
+    "The layers from `(batch, n_maps, n_times)` to one row of features for each trial."
+    return nn.Sequential(
+        nn.BatchNorm1d(n_maps),
+        nn.ELU(),
+        nn.AvgPool1d(_FIRST_POOL),
+        nn.Dropout(dropout),
+        # The separable convolution. Its 16 taps need 15 zeros to keep the length.
+        nn.ZeroPad1d((7, 8)),
+        nn.Conv1d(n_maps, n_maps, kernel_size=16, groups=n_maps, bias=False),
+        nn.Conv1d(n_maps, n_maps, kernel_size=1, bias=False),
+        nn.BatchNorm1d(n_maps),
+        nn.ELU(),
+        nn.AvgPool1d(_SECOND_POOL, ceil_mode=True),
+        nn.Dropout(dropout),
+        nn.Flatten(),
+    )
+
+# %% ../../nbs/models/eegnet.ipynb #cell-6
 class EEGNetModule(nn.Module):
     "`(batch, n_channels, n_times)` to class scores."
 
@@ -23,54 +51,67 @@ class EEGNetModule(nn.Module):
         n_channels: int,
         n_times: int,
         n_classes: int,
-        n_taps: int,
+        n_taps: int,  # the length of a temporal filter
         n_filters: int = 8,
-        depth: int = 2,
+        depth: int = 2,  # spatial filters for each temporal filter
         dropout: float = 0.5,
     ) -> None:
+        "Make the layers, with random weights."
         super().__init__()
         n_maps = n_filters * depth
+        n_pooled = math.ceil((n_times // _FIRST_POOL) / _SECOND_POOL)
         self.filters = temporal_filters(n_filters, n_taps)
         self.norm = nn.BatchNorm1d(n_filters)
         self.spatial = nn.Linear(n_channels, n_maps, bias=False)
-        self.body = nn.Sequential(
-            *(nn.BatchNorm1d(n_maps), nn.ELU(), nn.AvgPool1d(4), nn.Dropout(dropout)),
-            nn.ZeroPad1d((7, 8)),
-            nn.Conv1d(n_maps, n_maps, 16, groups=n_maps, bias=False),
-            nn.Conv1d(n_maps, n_maps, 1, bias=False),
-            *(nn.BatchNorm1d(n_maps), nn.ELU(), nn.AvgPool1d(8, ceil_mode=True), nn.Dropout(dropout), nn.Flatten()),
-        )
-        self.head = nn.Linear(n_maps * -(-(n_times // 4) // 8), n_classes)
+        self.body = _body(n_maps, dropout)
+        self.head = nn.Linear(n_maps * n_pooled, n_classes)
 
     def forward(self, x: Tensor) -> Tensor:
-        gain, offset = batch_norm_affine(self.norm, x, self.filters)
-        spatial = self.spatial.weight.unflatten(0, (len(gain), -1))  # (n_filters, depth, n_channels)
-        mixed = (self.spatial.weight @ x).unflatten(1, spatial.shape[:2])
-        maps = (
-            fft_convolve(mixed, (gain[:, None] * self.filters)[:, None])
-            + (offset[:, None] * spatial.sum(-1))[..., None]
-        )
-        scores: Tensor = self.head(self.body(maps.flatten(1, 2)))
-        return scores
+        "`(batch, n_classes)` scores."
+        return _eegnet_reordered(self, x)
 
     def constrain(self) -> None:
-        "Limit the norm of each spatial filter to 1, and of each class's weights to 0.25."
-        self.spatial.weight.renorm_(2, 0, 1.0)
-        self.head.weight.renorm_(2, 0, 0.25)
-
-
-def eegnet_direct(net: EEGNetModule, x: Tensor) -> Tensor:
-    "The same network in its usual order, with PyTorch's direct convolutions: the reference for `forward`."
-    n_filters, n_taps = net.filters.shape
-    padded = nn.functional.pad(x[:, None], ((n_taps - 1) // 2, n_taps // 2))
-    maps = nn.functional.conv2d(padded, net.filters[:, None, None])
-    maps = net.norm(maps.flatten(2)).view_as(maps)
-    scores: Tensor = net.head(
-        net.body(torch.conv2d(maps, net.spatial.weight[:, None, :, None], groups=n_filters)[:, :, 0])
-    )
-    return scores
+        "Limit each spatial filter's norm to 1, and that of a class's weights to 0.25."
+        self.spatial.weight.renorm_(p=2, dim=0, maxnorm=1.0)
+        self.head.weight.renorm_(p=2, dim=0, maxnorm=0.25)
 
 # %% ../../nbs/models/eegnet.ipynb #cell-8
+def eegnet_direct(net: EEGNetModule, x: Tensor) -> Tensor:
+    "The network in its usual order, by direct convolution: `forward`'s reference."
+    n_filters, n_taps = net.filters.shape
+
+    # A trial is an image of one plane, channels by times, and a filter is one row high.
+    padded = nn.functional.pad(x[:, None], ((n_taps - 1) // 2, n_taps // 2))
+    temporal = net.filters[:, None, None]  # (n_filters, 1, 1, n_taps)
+    filtered = torch.conv2d(padded, temporal)  # (batch, n_filters, n_channels, n_times)
+    normalised = net.norm(filtered.flatten(2)).view_as(filtered)
+
+    # A spatial filter is one column wide, and sees one temporal filter's output.
+    spatial = net.spatial.weight[:, None, :, None]  # (n_maps, 1, n_channels, 1)
+    maps = torch.conv2d(normalised, spatial, groups=n_filters)
+    maps = maps[:, :, 0]  # (batch, n_maps, n_times)
+
+    scores: Tensor = net.head(net.body(maps))
+    return scores
+
+# %% ../../nbs/models/eegnet.ipynb #cell-12
+def _eegnet_reordered(net: EEGNetModule, x: Tensor) -> Tensor:
+    "The same scores as `eegnet_direct`, with the channels mixed before filtering."
+    gain, offset = batch_norm_affine(net.norm, x, net.filters)  # each (n_filters,)
+    by_filter = (len(net.filters), -1)  # splits n_maps into (n_filters, depth)
+    spatial = net.spatial.weight.unflatten(0, by_filter)
+
+    mixed = net.spatial.weight @ x
+    mixed = mixed.unflatten(1, by_filter)  # (batch, n_filters, depth, n_times)
+    scaled_filters = gain[:, None] * net.filters
+    filtered = fft_convolve(mixed, scaled_filters[:, None])
+    mixed_offset = offset[:, None] * spatial.sum(-1)  # (n_filters, depth)
+    maps = filtered + mixed_offset[..., None]
+
+    scores: Tensor = net.head(net.body(maps.flatten(1, 2)))
+    return scores
+
+# %% ../../nbs/models/eegnet.ipynb #cell-16
 @dataclass(eq=False, repr=False, kw_only=True)
 class EEGNet(NetworkDecoder):
     "EEGNet-8,2."
@@ -82,8 +123,16 @@ class EEGNet(NetworkDecoder):
     quick: ClassVar[dict[str, Any]] = {"epochs": 60}
 
     def _network(self, n_channels: int, n_times: int, n_classes: int) -> nn.Module:
+        "A new network whose temporal filters are half a second long."
         if n_times < 8:
-            raise InputError(self.name, f"trials of {n_times} samples are too short to pool", "Use at least 8 samples.")
+            cause = f"trials of {n_times} samples are too short to pool"
+            raise InputError(self.name, cause, "Use at least 8 samples.")
         return EEGNetModule(
-            n_channels, n_times, n_classes, max(int(self._rate() // 2), 1), self.n_filters, self.depth, self.dropout
+            n_channels,
+            n_times,
+            n_classes,
+            n_taps=max(int(self._rate() // 2), 1),
+            n_filters=self.n_filters,
+            depth=self.depth,
+            dropout=self.dropout,
         )

@@ -8,102 +8,200 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+from hmmlearn.hmm import GMMHMM
 from scipy.special import log_softmax
 from sklearn.cluster import kmeans_plusplus
 from torch import nn
 
-from .hmm import chunks, ending_last, expectations, forward, left_to_right, maximise, mixtures, viterbi
+from speecheeg.models.hmm import (
+    chunks,
+    ending_last,
+    expectations,
+    forward,
+    left_to_right,
+    maximise,
+    mixtures,
+    viterbi,
+)
 from .training import apply, seeded, tensor, train_classifier
 from ..storage import Array
 
 # %% ../../nbs/models/recognisers.ipynb #cell-5
-def _likelihood(model: Any, log_b: Array) -> Array:
-    return np.asarray(forward(model, log_b)[-1, -1])
+_N_CANDIDATES = 300  # frames that k-means++ picks from
+_PRIOR = 1.1  # a pseudo-count of 0.1, so that no move or Gaussian becomes impossible
+
+
+def _centres(frames: Array, n_mix: int, seed: int) -> Array:
+    "`(n_mix, n_features)`: means for the Gaussians of a state with these frames."
+    frames = frames.reshape(-1, frames.shape[-1])
+    rows = np.random.default_rng(seed).integers(len(frames), size=_N_CANDIDATES)
+    candidates = frames[rows].astype(float)
+    picked, _ = kmeans_plusplus(candidates, n_mix, random_state=seed)
+    return np.asarray((picked + frames.mean(axis=0)) / 2)
+
+
+def _first_chains(
+    settings: "GMMRecogniser", sequences: Array, by_class: list[Array]
+) -> list[GMMHMM]:
+    "An untrained chain for each class, from all sequences and from its own."
+    n_mix = settings.n_mix
+    frame_numbers = np.arange(sequences.shape[1])
+    first, *active, last = np.array_split(frame_numbers, settings.n_states + 2)
+    ends = np.concatenate([first, last])
+    rest = _centres(sequences[:, ends], n_mix, settings.seed)
+    variances = sequences.var(axis=(0, 1)) + settings.variance_floor
+
+    chains = []
+    for own in by_class:
+        activity = [_centres(own[:, part], n_mix, settings.seed) for part in active]
+        chain = left_to_right(
+            np.stack([rest, *activity, rest]),
+            variances,
+            min_covar=settings.variance_floor,
+            transmat_prior=_PRIOR,
+            weights_prior=_PRIOR,
+        )
+        chains.append(chain)
+    return chains
+
+# %% ../../nbs/models/recognisers.ipynb #cell-7
+def _share_non_activity(all_stats: list[dict[str, Any]]) -> None:
+    "Give the first and last state of every chain the frames of them all, in place."
+    for key in ("post_sum", "post_mix_sum", "m_n", "c_n"):
+        shared = sum(stats[key][0] + stats[key][-1] for stats in all_stats)
+        for stats in all_stats:
+            stats[key][0] = shared
+            stats[key][-1] = shared
+
+
+def _em_iteration(chains: list[GMMHMM], by_class: list[Array]) -> float:
+    "Update every chain once. Return the log-likelihood before the update."
+    all_stats = []
+    total = 0.0
+    for chain, own in zip(chains, by_class, strict=True):
+        stats, log_likelihood = expectations(chain, own, must_finish=True)
+        all_stats.append(stats)
+        total += log_likelihood
+
+    _share_non_activity(all_stats)
+    for chain, stats in zip(chains, all_stats, strict=True):
+        maximise(chain, stats)
+    return total
+
+# %% ../../nbs/models/recognisers.ipynb #cell-9
+def _log_likelihood(chain: GMMHMM, log_b: Array) -> Array:
+    "`(n_sequences,)`: over the paths that are in the last state at the last frame."
+    return np.asarray(forward(chain, log_b)[-1, -1])
 
 
 @dataclass(eq=False)
 class GMMRecogniser:
-    "One chain per class, for `(n_sequences, n_frames, n_features)`. Classes are numbered from 0."
+    """One chain per class, for `(n_sequences, n_frames, n_features)`.
 
-    n_states: int = 3
-    n_mix: int = 5
+    Classes are numbered from 0.
+    """
+
+    n_states: int = 3  # of activity
+    n_mix: int = 5  # Gaussians in each state
     iterations: int = 15
     variance_floor: float = 0.01
     seed: int = 0
 
-    def _centres(self, frames: Array) -> Array:
-        frames = frames.reshape(-1, frames.shape[-1])
-        sample = frames[np.random.default_rng(self.seed).integers(len(frames), size=300)].astype(float)
-        return np.asarray((kmeans_plusplus(sample, self.n_mix, random_state=self.seed)[0] + frames.mean(axis=0)) / 2)
-
     def fit(self, sequences: Array, codes: Array) -> Self:
-        first, *active, last = np.array_split(np.arange(sequences.shape[1]), self.n_states + 2)
+        "Train the chains. `history_` has each iteration's log-likelihood per frame."
         by_class = [sequences[codes == code] for code in range(codes.max() + 1)]
-        rest, variance = self._centres(sequences[:, np.r_[first, last]]), sequences.var(axis=(0, 1))
-        guards = {"min_covar": self.variance_floor, "transmat_prior": 1.1, "weights_prior": 1.1}  # pseudo-counts
-        starts = [np.stack([rest, *(self._centres(own[:, frames]) for frames in active), rest]) for own in by_class]
-        self.chains_ = [left_to_right(means, variance + self.variance_floor, **guards) for means in starts]
+        self.chains_ = _first_chains(self, sequences, by_class)
         self.history_ = []
+        n_sequences, n_frames, _ = sequences.shape
         for _ in range(self.iterations):
-            found = [expectations(m, own, must_finish=True) for m, own in zip(self.chains_, by_class, strict=True)]
-            for key in ("post_sum", "post_mix_sum", "m_n", "c_n"):
-                shared = sum(stats[key][0] + stats[key][-1] for stats, _ in found)
-                for stats, _ in found:
-                    stats[key][[0, -1]] = shared
-            for chain, (stats, _) in zip(self.chains_, found, strict=True):
-                maximise(chain, stats)
-            self.history_.append(sum(likelihood for _, likelihood in found) / sequences[..., 0].size)
+            log_likelihood = _em_iteration(self.chains_, by_class)
+            self.history_.append(log_likelihood / (n_sequences * n_frames))
         return self
 
     def log_likelihoods(self, sequences: Array) -> Array:
         "`(n_sequences, n_classes)`."
-        parts = chunks(sequences)
-        return np.stack([np.concatenate([_likelihood(m, mixtures(m, x)[0]) for x in parts]) for m in self.chains_], 1)
+        columns = []
+        for chain in self.chains_:
+            parts = []
+            for chunk in chunks(sequences):
+                parts.append(_log_likelihood(chain, mixtures(chain, chunk).log_b))
+            columns.append(np.concatenate(parts))
+        return np.stack(columns, axis=1)
 
     def states(self, code: int) -> Array:
         "The numbers of a class's states among all states. Non-activity is 0."
-        return np.asarray(np.r_[0, 1 + code * self.n_states + np.arange(self.n_states), 0])
+        first = 1 + code * self.n_states
+        activity = first + np.arange(self.n_states)
+        return np.concatenate([[0], activity, [0]])
 
     def align(self, sequences: Array, codes: Array) -> Array:
-        "`(n_sequences, n_frames)`: the state of each frame on the best path through its own class's chain."
+        "`(n_sequences, n_frames)`: the states on the best path through its own chain."
         states = np.zeros(sequences.shape[:2], int)
         for code in np.unique(codes):
             chain = self.chains_[code]
-            paths = [viterbi(chain, ending_last(mixtures(chain, x)[0])) for x in chunks(sequences[codes == code])]
+            paths = []
+            for chunk in chunks(sequences[codes == code]):
+                log_b = ending_last(mixtures(chain, chunk).log_b)
+                paths.append(viterbi(chain, log_b))
             states[codes == code] = self.states(code)[np.concatenate(paths)]
         return states
 
-# %% ../../nbs/models/recognisers.ipynb #cell-9
+# %% ../../nbs/models/recognisers.ipynb #cell-14
 def splice(frames: Array) -> Array:
-    "Each frame between its two neighbours: `(..., n_frames, 3 * n_features)`. The ends are repeated."
-    t = np.arange(frames.shape[-2])
-    return frames[..., (t[:, None] + [-1, 0, 1]).clip(0, t[-1]), :].reshape(*frames.shape[:-1], -1)
+    "Each frame between its two neighbours: `(..., n_frames, 3 * n_features)`."
+    n_frames = frames.shape[-2]
+    neighbours: Array = np.arange(n_frames)[:, None] + [-1, 0, 1]
+    neighbours = neighbours.clip(0, n_frames - 1)  # the ends are repeated
+    spliced = frames[..., neighbours, :]  # (..., n_frames, 3, n_features)
+    return spliced.reshape(*frames.shape[:-1], -1)
 
-
+# %% ../../nbs/models/recognisers.ipynb #cell-17
 @dataclass(eq=False)
 class HybridRecogniser:
-    "A network on three spliced frames, with two hidden layers, in place of a fitted GMM-HMM's mixtures."
+    "A network on three spliced frames, in place of a fitted GMM-HMM's mixtures."
 
     gmm: GMMRecogniser
-    n_hidden: int = 128
+    n_hidden: int = 128  # units in each of two hidden layers
     epochs: int = 8
     device: str = "cpu"
 
     def fit(self, sequences: Array, codes: Array) -> Self:
-        states, frames = self.gmm.align(sequences, codes).ravel(), tensor(splice(sequences)).flatten(0, 1)
-        counts, h = 1 + np.bincount(states, minlength=1 + len(self.gmm.chains_) * self.gmm.n_states), self.n_hidden
+        "Train the network to name the state that each frame is aligned with."
+        states = self.gmm.align(sequences, codes).ravel()
+        frames = tensor(splice(sequences)).flatten(0, 1)  # a row for each of `states`
+
+        n_outputs = 1 + len(self.gmm.chains_) * self.gmm.n_states
+        counts = 1 + np.bincount(states, minlength=n_outputs)  # so no prior is zero
         self.log_priors_ = np.log(counts / counts.sum())
+
         with seeded(self.gmm.seed):
             self.network_ = nn.Sequential(
-                nn.Linear(frames.shape[1], h), nn.ReLU(), nn.Linear(h, h), nn.ReLU(), nn.Linear(h, len(counts))
+                nn.Linear(frames.shape[1], self.n_hidden),
+                nn.ReLU(),
+                nn.Linear(self.n_hidden, self.n_hidden),
+                nn.ReLU(),
+                nn.Linear(self.n_hidden, n_outputs),
             )
             train_classifier(
-                self.network_, frames, states, 2e-3, epochs=self.epochs, batch_size=512, device=self.device, label="DNN"
+                self.network_,
+                frames,
+                states,
+                learning_rate=2e-3,
+                epochs=self.epochs,
+                batch_size=512,
+                device=self.device,
+                label="DNN",
             )
         return self
 
     def log_likelihoods(self, sequences: Array) -> Array:
         "`(n_sequences, n_classes)`, up to a constant for each sequence."
-        outputs = apply(self.network_, tensor(splice(sequences)), batch_size=256).astype(float)
-        scaled = (log_softmax(outputs, axis=-1) - self.log_priors_).transpose(1, 2, 0)
-        return np.stack([_likelihood(m, scaled[:, self.gmm.states(k)]) for k, m in enumerate(self.gmm.chains_)], 1)
+        outputs = apply(self.network_, tensor(splice(sequences)), batch_size=256)
+        log_posteriors = log_softmax(outputs.astype(float), axis=-1)
+        log_b = log_posteriors - self.log_priors_
+        log_b = log_b.transpose(1, 2, 0)  # (n_frames, all states, n_sequences)
+
+        columns = []
+        for code, chain in enumerate(self.gmm.chains_):
+            columns.append(_log_likelihood(chain, log_b[:, self.gmm.states(code)]))
+        return np.stack(columns, axis=1)

@@ -21,21 +21,28 @@ MOTOR = {"classes": ["T1", "T2"], "tmin": 0.5, "tmax": 3.5, "band": (7, 30)}
 def test_tangent_matches_the_reference(real, name, options, protocol, reference):
     scores = evaluate("tangent", load(real / name, **options)).scores
     assert scores["accuracy"].mean() == pytest.approx(np.mean(reference), abs=0.05)
-    assert (
-        set(scores["protocol"]) == {protocol} and set(scores["warnings"]) == {""} and set(scores["source"]) == {"real"}
-    )
+    assert set(scores["protocol"]) == {protocol}
+    assert set(scores["warnings"]) == {""}
+    assert set(scores["source"]) == {"real"}
 
 
 def test_eegnet_spdnet_on_imagined_vowels(real):
-    tasks = [load(real / "dasalla-vowels" / task) for task in ("a-rest", "a-u", "u-rest")]
-    assert np.mean([evaluate(decoder("eegnet-spdnet", "quick"), t).scores["accuracy"] for t in tasks]) >= 0.72
+    accuracies = []
+    for task in ("a-rest", "a-u", "u-rest"):
+        trials = load(real / "dasalla-vowels" / task)
+        scores = evaluate(decoder("eegnet-spdnet", "quick"), trials).scores
+        accuracies.extend(scores["accuracy"])
+    assert np.mean(accuracies) >= 0.72
 
 
 def test_eegnet_spdnet_on_imagined_movement(real):
     trials = load(real / "motor-hands-feet", **MOTOR)
-    assert evaluate(decoder("eegnet-spdnet", "quick"), trials).scores["accuracy"].mean() >= 0.75
+    scores = evaluate(decoder("eegnet-spdnet", "quick"), trials).scores
+    assert scores["accuracy"].mean() >= 0.75
 
 
 def test_one_file_per_class_is_flagged(real):
-    scores = evaluate("tangent", load(real / "sarmiento-vowels", band=(2, 40), tmax=4)).scores
-    assert scores["accuracy"].mean() > 0.7 and scores["warnings"].str.contains("class-equals-recording").all()
+    trials = load(real / "sarmiento-vowels", band=(2, 40), tmax=4)
+    scores = evaluate("tangent", trials).scores
+    assert scores["accuracy"].mean() > 0.7
+    assert scores["warnings"].str.contains("class-equals-recording").all()

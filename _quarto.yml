@@ -37,17 +37,73 @@ website:
           - nbs/storage.ipynb
           - nbs/moves.ipynb
       - section: Trials
-        contents: "nbs/data/*.ipynb"
+        contents:
+          - nbs/data/trials.ipynb
+          - nbs/data/channels.ipynb
+          - nbs/data/names.ipynb
+          - nbs/data/dataset.ipynb
+          - nbs/data/tasks.ipynb
       - section: Signal processing
-        contents: "nbs/signal/*.ipynb"
+        contents:
+          - nbs/signal/filters.ipynb
+          - nbs/signal/artefacts.ipynb
+          - nbs/signal/recipes.ipynb
+          - nbs/signal/windows.ipynb
+          - nbs/signal/mfcc.ipynb
+          - nbs/signal/convolution.ipynb
+          - nbs/signal/fused.ipynb
       - section: Reading files
-        contents: "nbs/io/*.ipynb"
+        contents:
+          - nbs/io/pipeline.ipynb
+          - nbs/io/formats.ipynb
+          - nbs/io/selection.ipynb
+          - nbs/io/folders.ipynb
+          - nbs/io/recordings.ipynb
+          - nbs/io/cutting.ipynb
+          - nbs/io/continuous.ipynb
+          - nbs/io/epochs.ipynb
+          - nbs/io/npz.ipynb
+          - nbs/io/meta.ipynb
+          - nbs/io/text.ipynb
+          - nbs/io/events.ipynb
+          - nbs/io/samples.ipynb
+          - nbs/io/audio.ipynb
+          - nbs/io/bids.ipynb
       - section: Public datasets
-        contents: "nbs/datasets/*.ipynb"
+        contents:
+          - nbs/datasets/catalogue.ipynb
+          - nbs/datasets/karaone.ipynb
+          - nbs/datasets/nguyen.ipynb
+          - nbs/datasets/bci2020.ipynb
+          - nbs/datasets/feis.ipynb
+          - nbs/datasets/moabb.ipynb
+          - nbs/datasets/layouts.ipynb
+          - nbs/datasets/cache.ipynb
+          - nbs/datasets/fetch.ipynb
+          - nbs/datasets/download.ipynb
       - section: Simulation
-        contents: "nbs/simulation/*.ipynb"
+        contents:
+          - nbs/simulation/simulator.ipynb
+          - nbs/simulation/design.ipynb
+          - nbs/simulation/head.ipynb
+          - nbs/simulation/waveforms.ipynb
+          - nbs/simulation/background.ipynb
+          - nbs/simulation/speech.ipynb
+          - nbs/simulation/confounds.ipynb
       - section: Models
-        contents: "nbs/models/*.ipynb"
+        contents:
+          - nbs/models/base.ipynb
+          - nbs/models/baselines.ipynb
+          - nbs/models/training.ipynb
+          - nbs/models/eegnet.ipynb
+          - nbs/models/hmm.ipynb
+          - nbs/models/recognisers.ipynb
+          - nbs/models/views.ipynb
+          - nbs/models/ridge.ipynb
+          - nbs/models/fusion.ipynb
+          - nbs/models/registry.ipynb
+          - nbs/models/saving.ipynb
+          - nbs/models/upgrades.ipynb
       - section: Evaluation
         contents: "nbs/evaluation/*.ipynb"
       - section: Audit

@@ -30,7 +30,8 @@ from speecheeg.io.recordings import (
 )
 from .io.selection import SELECTION_OPTIONS, Selection
 from .simulation.confounds import plant
-from .simulation.simulator import SHAPES, simulated_dataset
+from .simulation.design import SHAPES
+from .simulation.simulator import simulated_dataset
 
 # %% ../nbs/loading.ipynb #cell-5
 def _simulated_designs() -> dict[str, dict[str, Any]]:

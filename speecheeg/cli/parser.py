@@ -189,7 +189,7 @@ def _bench_arguments(parser: ArgumentParser) -> None:
 def _fetch_arguments(parser: ArgumentParser) -> None:
     "The arguments of `speecheeg fetch`."
     add = parser.add_argument
-    text = "karaone, nguyen-vowels, nguyen-short, nguyen-long, bci2020 or feis"
+    text = "such as karaone, nguyen-long, bci2020 or feis; a wrong name lists them all"
     add("name", metavar="NAME", help=text)
     text = "only these, where each has an archive"
     add("--subjects", nargs="+", metavar="ID", help=text)

@@ -12,7 +12,7 @@ from typing import Any
 import speecheeg
 from ..io.selection import Selection
 from ..models.registry import DECODERS, decoder_class
-from ..simulation.simulator import Design
+from ..simulation.design import Design
 from .pages import page
 
 # %% ../../nbs/site/reference.ipynb #cell-4

@@ -78,7 +78,24 @@ def convert_attribute(
     return change
 
 # %% ../../nbs/models/upgrades.ipynb #cell-10
-UPGRADES: dict[int, Sequence[Change]] = {}
+_SYLLABLES: list[Change] = []
+
+# %% ../../nbs/models/upgrades.ipynb #cell-11
+_NES: list[Change] = []
+
+# %% ../../nbs/models/upgrades.ipynb #cell-12
+_HIERARCHICAL: list[Change] = []
+
+# %% ../../nbs/models/upgrades.ipynb #cell-13
+_CORRNET: list[Change] = []
+
+# %% ../../nbs/models/upgrades.ipynb #cell-14
+_EEGNET_SPDNET: list[Change] = []
+
+# %% ../../nbs/models/upgrades.ipynb #cell-15
+UPGRADES: dict[int, Sequence[Change]] = {
+    2: [*_SYLLABLES, *_NES, *_HIERARCHICAL, *_CORRNET, *_EEGNET_SPDNET],
+}
 DECODER_VERSION = max(UPGRADES, default=1)
 
 

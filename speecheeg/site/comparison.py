@@ -22,6 +22,8 @@ def _comparable_scores(runs: Sequence[Run]) -> pd.DataFrame:
         scores = gather([run])
         scores["profile"] = run.record["parameters"]["profile"]
         scores["digest"] = run.record["digests"]["data"]
+        if run.record.get("own_study"):
+            scores["dataset"] += f", the study of {run.record['paper']}"
         tables.append(scores)
     return pd.concat(tables).query("variant == '' and protocol != 'paper'")
 
@@ -56,7 +58,7 @@ def _dataset_section(scores: pd.DataFrame) -> list[str]:
     groups = scores.groupby(["task", "protocol", "profile"])
     for (task, protocol, profile), part in groups:
         caption = f"{task}, {protocol}, {profile} profile"
-        if part["digest"].nunique() > 1:
+        if part.groupby("seed")["digest"].nunique().max() > 1:
             caption += ", prepared differently by each run"
         blocks.append(raw(table(_ranking(part), caption)))
         pairs = compare(part)

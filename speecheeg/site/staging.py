@@ -42,13 +42,16 @@ def _only_imports(source: str) -> bool:
     return bool(statements) and all(are_imports)
 
 
-def _staged_code(source: str, tags: list[str]) -> str:
+def _staged_code(source: str, metadata: Mapping[str, Any]) -> str:
     "A code cell without nbdev's directives, and folded if it is only plumbing."
     source = _DIRECTIVES.sub("", source)
-    if "parameters" in tags:
+    if "parameters" in metadata.get("tags", []):
         summary = "Parameters"
     elif _only_imports(source):
         summary = "Imports"
+    elif metadata.get("jupyter", {}).get("source_hidden"):
+        comment = re.match(r"# (.+)", source)
+        summary = json.dumps(comment[1] if comment else "Code", ensure_ascii=False)
     else:
         return source
     return f"#| code-fold: true\n#| code-summary: {summary}\n{source}"
@@ -98,7 +101,7 @@ def staged(
     for cell in notebook["cells"]:
         source = "".join(cell["source"])
         if cell["cell_type"] == "code":
-            source = _staged_code(source, cell["metadata"].get("tags", []))
+            source = _staged_code(source, cell["metadata"])
         else:
             if heading is None and source.startswith("# "):
                 heading, _, source = source.removeprefix("# ").partition("\n")

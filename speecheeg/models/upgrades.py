@@ -84,7 +84,7 @@ _SYLLABLES: list[Change] = []
 _NES: list[Change] = []
 
 # %% ../../nbs/models/upgrades.ipynb #cell-12
-_HIERARCHICAL: list[Change] = []
+_HIERARCHICAL: list[Change] = [add_attribute("Hierarchical", "standardise", True)]
 
 # %% ../../nbs/models/upgrades.ipynb #cell-13
 _CORRNET: list[Change] = []

@@ -1,0 +1,52 @@
+"""The hierarchical network's study, its parts, and its comparison of splits."""
+
+import numpy as np
+from builders import small
+
+from speecheeg import read_table
+from speecheeg.papers.hierarchical import Hierarchical, ablation_job, cross_covariance
+from speecheeg.runs.runner import run_papers
+from speecheeg.simulation.study_hierarchical import simulate_study
+
+
+def leads_of_the_parts(effect):
+    """How far the whole and each part lead chance on one subject's last 100 trials."""
+    trials = simulate_study(effect, seed=0).read("sub-01")
+    train = trials[:200]
+    test = trials[200:]
+    answers = ablation_job(Hierarchical(epochs=25, random_state=0), train, test)
+    return np.array([np.mean(part["predicted"] == test.y) - 1 / 3 for part in answers])
+
+
+def test_the_whole_and_every_part_decode_the_study():
+    leads = leads_of_the_parts(effect=1)
+    assert len(leads) == 4
+    assert leads.min() > 0.1
+
+
+def test_no_part_decodes_the_null():
+    three_deviations = 3 * np.sqrt(1 / 3 * 2 / 3 / 100)
+    assert np.abs(leads_of_the_parts(effect=0)).max() < three_deviations
+
+
+def test_without_standardising_the_readers_see_the_covariance():
+    X = np.random.default_rng(0).normal(size=(10, 3, 50))
+    model = Hierarchical(epochs=1, standardise=False).fit(X, np.arange(10) % 2)
+    expected = cross_covariance(X / model.scale_)
+    np.testing.assert_allclose(model.levels(X)["covariance"], expected)
+
+
+def test_each_split_tests_another_fifth_with_both_models(tmp_path):
+    trials = small(n_per_class=20)
+    trials.save(tmp_path / "one.npz")
+    parameters = {"epochs": 1, "n_splits": 3}
+    [done], failures = run_papers(
+        ["hierarchical"], [tmp_path / "one.npz"], parameters=parameters
+    )
+    assert not failures
+
+    predictions = read_table(done.folder / "splits.csv")
+    tested = predictions.groupby(["model", "seed"])["trial"].agg(frozenset)
+    assert tested["hierarchical"].equals(tested["tangent"])
+    assert tested.nunique() == 3
+    assert set(tested.map(len)) == {len(trials) // 5}

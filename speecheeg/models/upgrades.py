@@ -78,7 +78,12 @@ def convert_attribute(
     return change
 
 # %% ../../nbs/models/upgrades.ipynb #cell-10
-_SYLLABLES: list[Change] = []
+_SYLLABLES: list[Change] = [
+    # The network had no validation trials, and did not stop early.
+    add_attribute("MLP", "patience", None),
+    add_attribute("MLP", "history_", {}),
+    add_attribute("MLP", "validation_", [0, 0]),
+]
 
 # %% ../../nbs/models/upgrades.ipynb #cell-11
 _NES: list[Change] = []

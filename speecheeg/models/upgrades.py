@@ -87,6 +87,13 @@ _SYLLABLES: list[Change] = [
 
 # %% ../../nbs/models/upgrades.ipynb #cell-11
 _NES: list[Change] = []
+for _network in ("NESI", "NESB", "NESG"):
+    _NES += [
+        add_attribute(_network, "lags", 0.0),
+        add_attribute(_network, "schedule", "interleaved"),
+        add_attribute(_network, "gate_offset", True),
+        add_attribute(_network, "gradient_limit", 5.0),
+    ]
 
 # %% ../../nbs/models/upgrades.ipynb #cell-12
 _HIERARCHICAL: list[Change] = [add_attribute("Hierarchical", "standardise", True)]

@@ -97,7 +97,6 @@ website:
           - nbs/models/training.ipynb
           - nbs/models/eegnet.ipynb
           - nbs/models/hmm.ipynb
-          - nbs/models/recognisers.ipynb
           - nbs/models/views.ipynb
           - nbs/models/ridge.ipynb
           - nbs/models/fusion.ipynb

@@ -37,6 +37,7 @@ MOVES = {
     "evaluation.checks": "audit.checks",
     "evaluation.claims": "ledger.claims",
     "evaluation.ledger": "ledger.verdicts",
+    "models.recognisers": "papers.corrnet",
     "runs.audit": "audit.report",
     "runs.cli": "cli.main",
     "runs.commands": "cli.commands",

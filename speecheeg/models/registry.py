@@ -78,8 +78,15 @@ def paper_protocol(model: Any, name: str) -> Any:
 # %% ../../nbs/models/registry.ipynb #cell-14
 PARTS = {
     "speecheeg.models.eegnet": ["EEGNetModule"],
-    "speecheeg.models.recognisers": ["GMMRecogniser", "HybridRecogniser"],
-    "speecheeg.papers.corrnet": ["Normaliser", "CorrNetModule", "Projector", "Voters"],
+    "speecheeg.papers.corrnet": [
+        "Normaliser",
+        "GMMRecogniser",
+        "HybridRecogniser",
+        "Voters",
+        "ChannelVoters",
+        "CorrNetModule",
+        "Projector",
+    ],
     "speecheeg.papers.eegnet_spdnet": [
         "BandCovariances",
         "BiMap",

@@ -99,7 +99,14 @@ for _network in ("NESI", "NESB", "NESG"):
 _HIERARCHICAL: list[Change] = [add_attribute("Hierarchical", "standardise", True)]
 
 # %% ../../nbs/models/upgrades.ipynb #cell-13
-_CORRNET: list[Change] = []
+_CORRNET: list[Change] = [
+    add_attribute("GMMHMMDecoder", "per_channel", False),
+    add_attribute("DNNHMMDecoder", "per_channel", False),
+    add_attribute("CorrNet", "per_channel", False),
+    add_attribute("CorrNet", "within", False),
+    add_attribute("CorrNet", "literal", False),
+    add_attribute("Projector", "literal", False),
+]
 
 # %% ../../nbs/models/upgrades.ipynb #cell-14
 _EEGNET_SPDNET: list[Change] = []

@@ -107,8 +107,9 @@ def test_corrnet_on_one_subject(tmp_path):
 
     scores = scores_of(done)
     assert not scores["variant"].str.contains("decoded with").any()
-    # The baselines, the grid, the shuffled control and the headline.
-    assert len(scores) == 2 + 4 * 2 + 2 + 1
+    # The baselines, the grid, the shuffled control and the headline. Then the variants:
+    # per channel, within with its control, and literal.
+    assert len(scores) == (2 + 4 * 2 + 2 + 1) + (2 + 2 * 2 + 4)
 
 
 def test_hierarchical_beats_chance_on_imagined_vowels(real):

@@ -328,7 +328,10 @@ def _draw_spectra(ax: Axes, trials: Trials, X: Array) -> None:
         label = plain(f" {name}")  # a legend omits labels that start with "_"
         ax.semilogy(frequencies[inner], spectrum[inner], lw=0.8, label=label)
     ax.set(xlabel="Frequency (Hz)", ylabel="Power (µV²/Hz)", title="Mean spectrum")
-    ax.legend()
+    title = None
+    if len(trials.classes) > _MAX_CLASSES_SHOWN:
+        title = f"{_MAX_CLASSES_SHOWN} of {len(trials.classes)} classes"
+    ax.legend(title=title, title_fontsize=8)
 
 
 def overview(trials: Trials) -> Figure:

@@ -60,7 +60,7 @@ def configured(cls: Any, profile: str = "paper", **settings: Any) -> Any:
 
 
 def decoder(name: str, profile: str = "paper", **settings: Any) -> Any:
-    "A new decoder by name. It has the published settings unless `profile` is `quick`."
+    "A new decoder by name. It has its paper's settings unless `profile` is `quick`."
     return configured(decoder_class(name), profile, **settings)
 
 # %% ../../nbs/models/registry.ipynb #cell-11

@@ -1,11 +1,8 @@
-"""The hierarchical network's study, its parts, and its comparison of splits."""
+"""The hierarchical network's study, its parts, and its scaling."""
 
 import numpy as np
-from builders import small
 
-from speecheeg import read_table
 from speecheeg.papers.hierarchical import Hierarchical, ablation_job, cross_covariance
-from speecheeg.runs.runner import run_papers
 from speecheeg.simulation.study_hierarchical import simulate_study
 
 
@@ -34,19 +31,3 @@ def test_without_standardising_the_readers_see_the_covariance():
     model = Hierarchical(epochs=1, standardise=False).fit(X, np.arange(10) % 2)
     expected = cross_covariance(X / model.scale_)
     np.testing.assert_allclose(model.levels(X)["covariance"], expected)
-
-
-def test_each_split_tests_another_fifth_with_both_models(tmp_path):
-    trials = small(n_per_class=20)
-    trials.save(tmp_path / "one.npz")
-    parameters = {"epochs": 1, "n_splits": 3}
-    [done], failures = run_papers(
-        ["hierarchical"], [tmp_path / "one.npz"], parameters=parameters
-    )
-    assert not failures
-
-    predictions = read_table(done.folder / "splits.csv")
-    tested = predictions.groupby(["model", "seed"])["trial"].agg(frozenset)
-    assert tested["hierarchical"].equals(tested["tangent"])
-    assert tested.nunique() == 3
-    assert set(tested.map(len)) == {len(trials) // 5}

@@ -81,9 +81,17 @@ def test_eegnet_spdnet_on_track_3_files(tmp_path):
 def test_hierarchical_on_nguyen_files(tmp_path):
     file = tmp_path / "sub_4b_ch80_v_eog_removed_256Hz.mat"
     layouts.nguyen(file, n_trials=5, rows=80)
-    scores = scores_of(run("hierarchical", tmp_path, epochs=2))
+    done = run("hierarchical", tmp_path, epochs=2, n_splits=3)
+    scores = scores_of(done)
     marked = scores[warned(scores, "overlap")]
     assert set(marked["variant"]) == {"windows split at random"}
+
+    # Each split tests another fifth of the 15 trials, and the same for both models.
+    splits = read_table(done.folder / "splits.csv")
+    tested = splits.groupby(["model", "seed"])["trial"].agg(frozenset)
+    assert tested["hierarchical"].equals(tested["tangent"])
+    assert tested.nunique() == 3
+    assert set(tested.map(len)) == {3}
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,8 @@ def heard_correlation(eeg, envelopes, lags):
     """NES-I's correlation on the last 10 s, after learning from the first 40 s."""
     *known_X, held_X = np.split(eeg, 5, axis=-1)
     *known_envelopes, held_envelopes = np.split(envelopes, 5, axis=-1)
-    model = decoder("nes-i", "quick", sfreq=64, lags=lags, random_state=0)
+    # Longer training overfits. Five epochs did best on 30-40 s, trained on 0-30 s.
+    model = decoder("nes-i", epochs=5, sfreq=64, lags=lags, random_state=0)
     labels = np.arange(40) % 2  # asked for, but unused when there are no tasks
     targets = np.concatenate(known_envelopes)
     model.fit(np.concatenate(known_X), labels, envelope=targets, tasks=[])
@@ -65,7 +66,7 @@ def test_lags_help_on_heard_speech(real):
         on_noise = heard_correlation(noise, envelopes, lags)
         print(f"NES-I, lags of {lags:g} s: {r[lags]:.3f}, on noise {on_noise:.3f}")
         assert abs(on_noise) < 0.05
-    assert r[0.25] > 0.2
+    assert r[0.25] > 0.22
     assert r[0.25] > r[0.0] + 0.07
 
 

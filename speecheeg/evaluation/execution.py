@@ -144,7 +144,7 @@ def _place(task: Task, store: str | Path | None) -> Path | None:
         return None
     try:
         name = fingerprint(task)
-    except (TypeError, ValueError, RecursionError):
+    except Exception:  # an object may refuse to be pickled with any kind of error
         return None
     return Path(store, f"v{STORE_VERSION}", f"{name}.npz")
 

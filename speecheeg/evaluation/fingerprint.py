@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.utils import check_random_state
 
 # %% ../../nbs/evaluation/fingerprint.ipynb #cell-5
 LIBRARIES = (
@@ -112,7 +113,10 @@ def _members(namespace: Any) -> dict[str, Any]:
 
 def _class_parts(cls: type) -> Any:
     "A library's class by name, and any other by its content."
-    library = _library(cls.__module__)
+    module = cls.__module__
+    if not isinstance(module, str):  # Cython's own classes name no module
+        return cls.__qualname__
+    library = _library(module)
     if library:
         return library, cls.__qualname__
     fields = repr(vars(cls).get("__annotations__", {}))
@@ -121,7 +125,7 @@ def _class_parts(cls: type) -> Any:
 
 # %% ../../nbs/evaluation/fingerprint.ipynb #cell-13
 def _pickled_parts(obj: Any) -> Any:
-    "What `pickle` would store of an object. Raises TypeError where `pickle` would."
+    "What `pickle` would store of an object. It fails where `pickle` would."
     reducer = copyreg.dispatch_table.get(type(obj))  # for a regex or a ufunc, say
     recipe = reducer(obj) if reducer else obj.__reduce_ex__(4)
     if isinstance(recipe, str):  # the name of a global
@@ -131,7 +135,7 @@ def _pickled_parts(obj: Any) -> Any:
 
 def _is_library_wrapper(obj: Any) -> bool:
     "Whether a library has wrapped a function in this, as `classmethod` or `cache` do."
-    module = type(obj).__module__
+    module = str(type(obj).__module__)
     # Compiled code may name a module that does not exist, as SciPy's FFT does.
     is_foreign = bool(_library(module)) or module not in sys.modules
     return is_foreign and "__wrapped__" in dir(obj)
@@ -152,6 +156,8 @@ def _parts(obj: Any) -> Any:
             return obj.__func__, obj.__self__
         case types.MappingProxyType():
             return dict(obj)
+        case types.GetSetDescriptorType():  # an attribute of a compiled class
+            return obj.__qualname__
         case property():
             return obj.fget, obj.fset
         case cached_property():
@@ -162,8 +168,10 @@ def _parts(obj: Any) -> Any:
             return obj.index.tolist(), [(name, obj[name].tolist()) for name in obj]
 
     kind = type(obj)
-    if kind.__module__.startswith("torch") and hasattr(obj, "detach"):  # a tensor
+    if str(kind.__module__).startswith("torch") and hasattr(obj, "detach"):  # a tensor
         return obj.detach().cpu().numpy()
+    if obj is check_random_state(None):  # SciPy's distributions all hold this
+        return "NumPy's global generator, whose state differs in each process"
     if _is_library_wrapper(obj):
         return kind.__name__, obj.__wrapped__
     return kind, _pickled_parts(obj)
@@ -207,5 +215,5 @@ def _digest_of(obj: Any, seen: _Seen) -> str:
 
 
 def fingerprint(*objects: Any) -> str:
-    "A digest of data, settings and code. Raises TypeError if one cannot be read."
+    "A digest of data, settings and code. Fails on what cannot be looked into."
     return _digest_of((versions(), objects), seen={})

@@ -15,12 +15,13 @@ import pytest
 from builders import brief, small
 
 from speecheeg.evaluation.evaluate import model_job
+from speecheeg.evaluation.execution import Resources, compute
 from speecheeg.evaluation.fingerprint import fingerprint
 from speecheeg.models.registry import DECODERS
 
 IMPORTS = """
 import abc, collections, dataclasses, enum, functools, pathlib, re, types, typing
-import numpy as np, pandas as pd, scipy.fft, torch
+import numpy as np, pandas as pd, pywt, scipy.fft, scipy.stats, torch
 """
 
 
@@ -133,6 +134,8 @@ EDITS = {
     "path": Edit("thing = pathlib.Path('$')"),
     "ufunc": Edit("thing = np.$", "sin", "cos"),
     "compiled wrapper": Edit("thing = scipy.fft.$", "rfft", "irfft"),
+    "Cython function": Edit("thing = pywt.$", "wavelist", "families"),
+    "distribution": Edit("thing = scipy.stats.$", "norm", "laplace"),
     "mask": Edit("thing = np.ma.masked_equal([1, 2], $)"),
     "index": Edit("thing = pd.DataFrame({'a': [0]}, index=[$])"),
     "tensor": Edit("thing = torch.tensor([$])"),
@@ -199,3 +202,15 @@ def test_combining_flags_does_not_change_their_fingerprint():
     before = fingerprint(kind)
     assert ~kind.A in kind.A | kind.B
     assert fingerprint(kind) == before
+
+
+def test_a_task_without_a_fingerprint_is_run_and_not_stored(tmp_path):
+    class Secretive:
+        def __call__(self):
+            return 7
+
+        def __reduce_ex__(self, protocol):
+            raise RuntimeError("not to be pickled")
+
+    assert compute([Secretive()], Resources(store=tmp_path)) == [7]
+    assert not list(tmp_path.iterdir())

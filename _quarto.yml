@@ -107,7 +107,14 @@ website:
       - section: Evaluation
         contents: "nbs/evaluation/*.ipynb"
       - section: Audit
-        contents: "nbs/audit/*.ipynb"
+        contents:
+          - nbs/audit/report.ipynb
+          - nbs/audit/probes.ipynb
+          - nbs/audit/checks.ipynb
+          - nbs/audit/findings.ipynb
+          - nbs/audit/figures.ipynb
+          - nbs/audit/auditing.ipynb
+          - nbs/audit/records.ipynb
       - section: Ledger
         contents: "nbs/ledger/*.ipynb"
       - section: Runs

@@ -417,9 +417,10 @@ class CorrNetModule(nn.Module):
         "L, for two `(batch, n_in)` views. `partner` is for our variant in step 5."
         A = self.analysis(analysis)  # (batch, n_common)
         S = self.support(support)
+        both = A + S
         L_a = mse_loss(self.rebuild(A), analysis)
         L_b = mse_loss(self.rebuild(S), analysis)
-        L_c = mse_loss(self.rebuild(A + S), analysis)
+        L_c = mse_loss(self.rebuild(both), analysis)
         if partner:
             A = A - self.analysis(partner[0])
             S = S - self.support(partner[1])

@@ -20,6 +20,7 @@ website:
         contents: [pages/claims.md, pages/comparison.md, pages/scores.md]
       - section: Guide
         contents:
+          - nbs/guide/reading.ipynb
           - nbs/guide/own_data.ipynb
           - nbs/guide/public_datasets.ipynb
           - nbs/guide/audit.ipynb
@@ -90,6 +91,12 @@ website:
           - nbs/simulation/background.ipynb
           - nbs/simulation/speech.ipynb
           - nbs/simulation/confounds.ipynb
+          - nbs/simulation/studies.ipynb
+          - nbs/simulation/study_syllables.ipynb
+          - nbs/simulation/study_nes.ipynb
+          - nbs/simulation/study_hierarchical.ipynb
+          - nbs/simulation/study_corrnet.ipynb
+          - nbs/simulation/study_eegnet_spdnet.ipynb
       - section: Models
         contents:
           - nbs/models/base.ipynb

@@ -36,7 +36,7 @@ from .scores import Result, merge
 from .tables import write_table
 from ..io.selection import SELECTION_OPTIONS, Selection
 from ..loading import open_dataset
-from ..models.registry import PROFILES, configured
+from ..models.registry import METHOD_VERSIONS, PROFILES, configured
 from ..simulation.studies import STUDY_EFFECTS, Study
 
 # %% ../../nbs/evaluation/experiment.ipynb #cell-5
@@ -251,6 +251,7 @@ def _save(run: "Experiment", out: Path, tables: dict[str, pd.DataFrame]) -> None
         notes=run.data.notes,
         left_out=run.left_out,
         own_study=run.own_study,
+        method_version=METHOD_VERSIONS.get(run.paper, 1),
     )
 
 # %% ../../nbs/evaluation/experiment.ipynb #cell-23

@@ -5,6 +5,7 @@ __all__ = ['LIBRARIES', 'versions', 'fingerprint']
 
 # %% ../../nbs/evaluation/fingerprint.ipynb #cell-2
 import copyreg
+import dis
 import hashlib
 import sys
 import sysconfig
@@ -61,9 +62,15 @@ def _library(module: str | None) -> str | None:
     return f"{module} {version}"
 
 # %% ../../nbs/evaluation/fingerprint.ipynb #cell-9
-def _global_names(code: types.CodeType) -> set[str]:
-    "The names that some code may look up, with those of the functions nested in it."
-    names = set(code.co_names)
+_LOOK_UPS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
+
+
+@cache
+def _global_names(code: types.CodeType) -> frozenset[str]:
+    "The globals that some code may look up, with those of the functions nested in it."
+    # `trials.X` names an attribute, and must not bring in a notebook's variable `X`.
+    steps = dis.get_instructions(code)
+    names = frozenset(step.argval for step in steps if step.opname in _LOOK_UPS)
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             names |= _global_names(constant)

@@ -78,28 +78,13 @@ def convert_attribute(
     return change
 
 # %% ../../nbs/models/upgrades.ipynb #cell-10
-_SYLLABLES: list[Change] = [
-    # The network had no validation trials, and did not stop early.
+_TO_VERSION_2 = [
+    # The syllable network had no validation trials, and did not stop early.
     add_attribute("MLP", "patience", None),
     add_attribute("MLP", "history_", {}),
     add_attribute("MLP", "validation_", [0, 0]),
-]
-
-# %% ../../nbs/models/upgrades.ipynb #cell-11
-_NES: list[Change] = []
-for _network in ("NESI", "NESB", "NESG"):
-    _NES += [
-        add_attribute(_network, "lags", 0.0),
-        add_attribute(_network, "schedule", "interleaved"),
-        add_attribute(_network, "gate_offset", True),
-        add_attribute(_network, "gradient_limit", 5.0),
-    ]
-
-# %% ../../nbs/models/upgrades.ipynb #cell-12
-_HIERARCHICAL: list[Change] = [add_attribute("Hierarchical", "standardise", True)]
-
-# %% ../../nbs/models/upgrades.ipynb #cell-13
-_CORRNET: list[Change] = [
+    # These decoders had one way to work, where there is now a choice.
+    add_attribute("Hierarchical", "standardise", True),
     add_attribute("GMMHMMDecoder", "per_channel", False),
     add_attribute("DNNHMMDecoder", "per_channel", False),
     add_attribute("CorrNet", "per_channel", False),
@@ -107,14 +92,16 @@ _CORRNET: list[Change] = [
     add_attribute("CorrNet", "literal", False),
     add_attribute("Projector", "literal", False),
 ]
+for _network in ("NESI", "NESB", "NESG"):
+    _TO_VERSION_2 += [
+        add_attribute(_network, "lags", 0.0),
+        add_attribute(_network, "schedule", "interleaved"),
+        add_attribute(_network, "gate_offset", True),
+        add_attribute(_network, "gradient_limit", 5.0),
+    ]
 
-# %% ../../nbs/models/upgrades.ipynb #cell-14
-_EEGNET_SPDNET: list[Change] = []
-
-# %% ../../nbs/models/upgrades.ipynb #cell-15
-UPGRADES: dict[int, Sequence[Change]] = {
-    2: [*_SYLLABLES, *_NES, *_HIERARCHICAL, *_CORRNET, *_EEGNET_SPDNET],
-}
+# %% ../../nbs/models/upgrades.ipynb #cell-11
+UPGRADES: dict[int, Sequence[Change]] = {2: _TO_VERSION_2}
 DECODER_VERSION = max(UPGRADES, default=1)
 
 

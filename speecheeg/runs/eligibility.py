@@ -10,12 +10,20 @@ import pandas as pd
 
 from ..datasets.catalogue import SOURCES
 from ..ledger.verdicts import ledger
-from ..models.registry import PAPERS
+from ..models.registry import METHOD_VERSIONS, PAPERS
 from .notebooks import default_parameters, paper_notebook
 from .results import Run, gather
 
 # %% ../../nbs/runs/eligibility.ipynb #cell-5
-_FREE_PARAMETERS = ("dataset", "seed", "device", "script", "grid")
+_FREE_PARAMETERS = (
+    "dataset",
+    "seed",
+    "device",
+    "script",
+    "grid",
+    "variants",
+    "n_splits",
+)
 
 # Where a paper used only some of a dataset's subjects: (paper, dataset) and how many.
 _SUBJECTS_USED = {("eegnet-spdnet", "karaone"): 11}
@@ -38,6 +46,8 @@ def may_decide(run: Run) -> bool:
     paper = run.record["paper"]
     dataset = run.record.get("layout", "")
     if paper not in PAPERS or dataset not in SOURCES:
+        return False
+    if run.record.get("method_version", 1) < METHOD_VERSIONS.get(paper, 1):
         return False
     n_published = len(SOURCES[dataset].subjects)
     n_needed = _SUBJECTS_USED.get((paper, dataset), n_published)

@@ -214,3 +214,13 @@ def test_a_task_without_a_fingerprint_is_run_and_not_stored(tmp_path):
 
     assert compute([Secretive()], Resources(store=tmp_path)) == [7]
     assert not list(tmp_path.iterdir())
+
+
+def test_a_variable_that_shares_a_name_with_an_attribute_does_not_count():
+    notebook = {"__name__": "__main__", "X": 1, "gain": 1}
+    exec("def job(trials): return gain * trials.X", notebook)
+    before = fingerprint(notebook["job"])
+    notebook["X"] = 2
+    assert fingerprint(notebook["job"]) == before
+    notebook["gain"] = 2
+    assert fingerprint(notebook["job"]) != before

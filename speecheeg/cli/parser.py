@@ -85,7 +85,7 @@ def _add_compute_options(
         add("--seed", type=seed, metavar="N", default=0, help="default: 0")
 
     if default_profile:
-        text = "paper: the paper's settings; quick: shorter training (default: %(default)s)"
+        text = "paper: full settings; quick: shorter training (default: %(default)s)"
         add("--profile", choices=PROFILES, default=default_profile, help=text)
 
     text = "folds to fit at once (default: the cores, at most 4)"

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..data.channels import SPEECH_CHANNELS
 from ..data.dataset import Dataset
-from ..data.tasks import KARAONE_PROMPTS
 from ..data.trials import Trials
 from .design import SHAPES, Design, random_stream
 from .head import near

@@ -3,6 +3,7 @@
 import numpy as np
 
 from speecheeg.papers.hierarchical import Hierarchical, ablation_job, cross_covariance
+from speecheeg.simulation import simulator
 from speecheeg.simulation.study_hierarchical import simulate_study
 
 
@@ -31,3 +32,18 @@ def test_without_standardising_the_readers_see_the_covariance():
     model = Hierarchical(epochs=1, standardise=False).fit(X, np.arange(10) % 2)
     expected = cross_covariance(X / model.scale_)
     np.testing.assert_allclose(model.levels(X)["covariance"], expected)
+
+
+def test_the_null_is_the_same_whatever_the_labels(monkeypatch):
+    usual = simulate_study(effect=0).read("sub-01")
+    schedule = simulator._schedule
+
+    def reversed_schedule(*arguments):
+        """The same classes, in the opposite order."""
+        labels, meta = schedule(*arguments)
+        return labels[::-1], meta
+
+    monkeypatch.setattr(simulator, "_schedule", reversed_schedule)
+    relabelled = simulate_study(effect=0).read("sub-01")
+    assert not np.array_equal(usual.y, relabelled.y)
+    assert np.array_equal(usual.X, relabelled.X)

@@ -234,6 +234,16 @@ def _check_folder(out: Path, parameters: dict[str, Any]) -> None:
         raise InputError(out, cause, "Give another folder as 'out'.")
 
 
+def _say_channels(run: "Experiment", trials: Trials) -> None:
+    "Name the ten speech channels, or record that the data do not have them."
+    names = [trials.ch_names[row] for row in speech_rows(trials.ch_names)]
+    if sorted(names) == sorted(SPEECH_CHANNELS):
+        say(f"The ten speech channels are used: {', '.join(names)}.")
+    else:
+        why = f"not all are present, so all {len(names)} are used"
+        run.leave_out("The choice of ten speech channels", why)
+
+
 def _save(run: "Experiment", out: Path, tables: dict[str, pd.DataFrame]) -> None:
     "Write an experiment's own tables, and then its scores and its record."
     for name, frame in tables.items():
@@ -325,12 +335,7 @@ class Experiment(Notebook):
 
     def say_channels(self, trials: Trials) -> None:
         "Say which channels the papers on KARA ONE use here."
-        names = [trials.ch_names[row] for row in speech_rows(trials.ch_names)]
-        if sorted(names) == sorted(SPEECH_CHANNELS):
-            say(f"The ten speech channels are used: {', '.join(names)}.")
-        else:
-            why = f"not all are present, so all {len(names)} are used"
-            self.leave_out("The choice of ten speech channels", why)
+        _say_channels(self, trials)
 
     def show_published(self, frame: pd.DataFrame, caption: str) -> None:
         "Show a paper's own figures."

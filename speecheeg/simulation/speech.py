@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['class_codes', 'network_activity', 'speech_envelopes']
 
-# %% ../../nbs/simulation/speech.ipynb #cell-2
+# %% ../../nbs/simulation/speech.ipynb #cell-3
 import numpy as np
 
 from speecheeg.simulation.design import (
@@ -16,7 +16,7 @@ from .head import N_NODES
 from .waveforms import bump, coloured_noise
 from ..storage import Array
 
-# %% ../../nbs/simulation/speech.ipynb #cell-5
+# %% ../../nbs/simulation/speech.ipynb #cell-6
 # The numbers in one node's code.
 _DEFLECTIONS = slice(0, 3)
 _BAND_GAINS = slice(3, 6)
@@ -35,7 +35,7 @@ def class_codes(design: Design, subject: int, phase: int) -> Array:
     of_subject = 0.82 * common + 0.58 * personal
     return np.asarray(0.9 * of_subject + 0.44 * of_phase)
 
-# %% ../../nbs/simulation/speech.ipynb #cell-8
+# %% ../../nbs/simulation/speech.ipynb #cell-9
 _LATENCIES = (0.2, 0.35, 0.55)  # shares of the duration
 _JITTER = 0.03  # seconds
 _DEFLECTION_SIZE = 1.1  # microvolts, for a code of 1
@@ -49,7 +49,7 @@ def _evoked(heights: Array, t: Array, rng: np.random.Generator) -> Array:
     bumps = bump(t, latencies, width=0.04 * duration)  # (n_trials, 3, n_times)
     return np.asarray((_DEFLECTION_SIZE * heights) @ bumps)
 
-# %% ../../nbs/simulation/speech.ipynb #cell-10
+# %% ../../nbs/simulation/speech.ipynb #cell-11
 # Each band in Hz, and the size of its rhythm in microvolts.
 _RHYTHMS = {
     (9.0, 13.0): 1.5,  # mu
@@ -72,7 +72,7 @@ def _rhythms(
             rhythms.append(size * noise * swell)
     return rhythms
 
-# %% ../../nbs/simulation/speech.ipynb #cell-12
+# %% ../../nbs/simulation/speech.ipynb #cell-13
 _THETA = (4.0, 8.0)  # Hz
 _THETA_SIZE = 1.5  # microvolts
 _LEADERS = slice(0, None, 2)
@@ -101,7 +101,7 @@ def network_activity(
     activity += _coupled_theta(codes[..., _COUPLING], t, rate, rng)
     return activity
 
-# %% ../../nbs/simulation/speech.ipynb #cell-16
+# %% ../../nbs/simulation/speech.ipynb #cell-17
 _MAX_ENVELOPE_EFFECT = 1.5  # a larger `effect` changes the envelopes no further
 
 

@@ -42,6 +42,15 @@ def _only_imports(source: str) -> bool:
     return bool(statements) and all(are_imports)
 
 
+def _opening_comment(source: str) -> str:
+    "The comment that a cell starts with, as quoted plain text."
+    comment = re.match(r"# (.+)", source)
+    text = comment[1] if comment else "Code"
+    # A renderer puts it in a code block's fence, which a backtick or a quote breaks.
+    plain = re.sub(r"[^\w ,.:;'()/-]", "", text)
+    return f'"{plain}"'
+
+
 def _staged_code(source: str, metadata: Mapping[str, Any]) -> str:
     "A code cell without nbdev's directives, and folded if it is only plumbing."
     source = _DIRECTIVES.sub("", source)
@@ -50,8 +59,7 @@ def _staged_code(source: str, metadata: Mapping[str, Any]) -> str:
     elif _only_imports(source):
         summary = "Imports"
     elif metadata.get("jupyter", {}).get("source_hidden"):
-        comment = re.match(r"# (.+)", source)
-        summary = json.dumps(comment[1] if comment else "Code", ensure_ascii=False)
+        summary = _opening_comment(source)
     else:
         return source
     return f"#| code-fold: true\n#| code-summary: {summary}\n{source}"

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['COMMANDS', 'data_options', 'inspect', 'fetch', 'evaluate', 'train', 'predict', 'site', 'audit', 'run', 'bench']
 
-# %% ../../nbs/cli/commands.ipynb #cell-2
+# %% ../../nbs/cli/commands.ipynb #d29b8a86
 import json
 from argparse import Namespace
 from collections.abc import Callable
@@ -13,8 +13,9 @@ from typing import Any
 import pandas as pd
 
 from ..audit.records import AUDIT
-from .manual import build_site
-from ..data.dataset import Dataset, describe
+from .inspection import inspect_dataset
+from .manual import build_site, show_site
+from ..data.dataset import Dataset
 from ..datasets.fetch import fetch as fetch_dataset
 from ..errors import InputError
 from ..evaluation.display import explain_warnings, score_table, table
@@ -41,7 +42,7 @@ from ..runs.runner import report, resource_parameters, run_one, run_papers
 from ..site.pages import run_page
 from ..storage import write_text
 
-# %% ../../nbs/cli/commands.ipynb #cell-4
+# %% ../../nbs/cli/commands.ipynb #bf72a82d
 def data_options(args: Namespace) -> dict[str, Any]:
     "The options of `load` that were given."
     values = {name: getattr(args, name, None) for name in SELECTION_OPTIONS}
@@ -50,21 +51,8 @@ def data_options(args: Namespace) -> dict[str, Any]:
 
 def inspect(args: Namespace) -> int:
     "Describe a dataset."
-    dataset = open_dataset(args.dataset, **data_options(args))
-    facts: dict[str, Any] = dict(describe(dataset))
-    if args.json:
-        print(json.dumps(facts, indent=2))
-        return 0
-
-    del facts["notes"]  # they have gone to standard error
-    counts = facts["classes"]
-    facts["classes"] = [f"{name} ({count})" for name, count in counts.items()]
-    for name, value in facts.items():
-        if not isinstance(value, list):
-            print(f"{name:11}", value)
-        elif value:
-            print(f"{name:11}", ", ".join(map(str, value)))
-    return 0
+    picture = getattr(args, "plot", None)
+    return inspect_dataset(args.dataset, data_options(args), args.json, picture)
 
 
 def fetch(args: Namespace) -> int:
@@ -191,16 +179,13 @@ def predict(args: Namespace) -> int:
     print(f"{len(answers)} trials: {target}")
     return 0
 
-# %% ../../nbs/cli/commands.ipynb #cell-12
+# %% ../../nbs/cli/commands.ipynb #fc2730ea
 def site(args: Namespace) -> int:
     "Render the site."
     if args.out != "results" and not Path(args.out).is_dir():
         remedy = "Give the folder that was passed to --out."
         raise InputError(args.out, "is not a folder of results", remedy)
-    front_page, renderer = build_site(args.out)
-    if renderer != "Quarto":
-        renderer += " because Quarto is not on the PATH"
-    print(f"Site, rendered with {renderer}: {front_page}")
+    show_site(args.out, getattr(args, "serve", False), getattr(args, "port", 0))
     return 0
 
 # %% ../../nbs/cli/commands.ipynb #cell-13

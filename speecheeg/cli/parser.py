@@ -12,8 +12,26 @@ from typing import Any
 
 from ..models.registry import DECODERS, PAPERS, PROFILES
 
-# %% ../../nbs/cli/parser.ipynb #cell-4
+# %% ../../nbs/cli/parser.ipynb #9cda05f7
 _DATASET = "a dataset's name, such as simulated, or the path of a file or folder"
+
+
+def _add_reading_options(parser: ArgumentParser) -> None:
+    "The flags that say what a file does not say itself."
+    add = parser.add_argument_group("reading your own files").add_argument
+    text = (
+        "the class is in the path: folder, name, or a regular expression "
+        "with the groups label, subject and recording"
+    )
+    add("--label-from", metavar="WHERE", help=text)
+    text = "the column of markers, or of a label on every row"
+    add("--label-column", metavar="NAME", help=text)
+    add("--exclude", nargs="+", metavar="NAME", help="the channels to leave out")
+    text = "V, mV or uV, for files that state no unit or a wrong one"
+    add("--unit", help=text)
+    text = "the array of signals in a MATLAB or NumPy file"
+    add("--data-key", metavar="NAME", help=text)
+    add("--label-key", metavar="NAME", help="the array of labels in such a file")
 
 
 def _add_data_options(parser: ArgumentParser) -> None:
@@ -51,6 +69,7 @@ def _add_data_options(parser: ArgumentParser) -> None:
 
     text = "cut each trial into windows, in seconds"
     add("--window", nargs=2, type=float, metavar=("LENGTH", "STEP"), help=text)
+    _add_reading_options(parser)
 
 # %% ../../nbs/cli/parser.ipynb #cell-6
 def _whole_number(least: int) -> Callable[[str], int]:
@@ -95,7 +114,7 @@ def _add_compute_options(
     text = "fit the folds on this Dask cluster instead"
     add("--scheduler", metavar="ADDRESS", help=text)
 
-# %% ../../nbs/cli/parser.ipynb #cell-9
+# %% ../../nbs/cli/parser.ipynb #065f1691
 _MODELS = f"from: {', '.join(DECODERS)}"
 _RESULTS_FOLDER: dict[str, Any] = {
     "default": "results",
@@ -121,6 +140,8 @@ def _run_arguments(parser: ArgumentParser) -> None:
         metavar=("NAME", "VALUE"),
         help="a notebook parameter",
     )
+    text = "print every model's scores, and not only a line for each paper"
+    add("--table", action="store_true", help=text)
     _add_compute_options(parser, default_profile="quick", several_seeds=True)
 
 # %% ../../nbs/cli/parser.ipynb #cell-10
@@ -170,12 +191,14 @@ def _predict_arguments(parser: ArgumentParser) -> None:
     add("dataset", metavar="D", help=_DATASET)
     add("--out", required=True, metavar="CSV")
 
-# %% ../../nbs/cli/parser.ipynb #cell-14
+# %% ../../nbs/cli/parser.ipynb #6f49da57
 def _inspect_arguments(parser: ArgumentParser) -> None:
     "The arguments of `speecheeg inspect`."
     _add_data_options(parser)
     parser.add_argument("dataset", metavar="D", help=_DATASET)
     parser.add_argument("--json", action="store_true", help="print JSON")
+    text = "draw the signal, its spectrum and each class's mean into this picture"
+    parser.add_argument("--plot", metavar="FILE", help=text)
 
 
 def _bench_arguments(parser: ArgumentParser) -> None:
@@ -197,7 +220,12 @@ def _fetch_arguments(parser: ArgumentParser) -> None:
 
 def _site_arguments(parser: ArgumentParser) -> None:
     "The arguments of `speecheeg site`."
-    parser.add_argument("out", nargs="?", **_RESULTS_FOLDER)
+    add = parser.add_argument
+    add("out", nargs="?", **_RESULTS_FOLDER)
+    text = "then serve it to this computer alone, which Quarto's search needs"
+    add("--serve", action="store_true", help=text)
+    text = "the port to serve on (default: any free one)"
+    add("--port", type=_whole_number(least=0), default=0, metavar="N", help=text)
 
 # %% ../../nbs/cli/parser.ipynb #cell-16
 _DESCRIPTION = "Decode imagined speech from EEG, and learn whether the score is real."

@@ -52,7 +52,7 @@ def _band(value: Any) -> tuple[float, ...]:
         raise InputError("--band", f"{band} is not a band", remedy)
     return band
 
-# %% ../../nbs/io/selection.ipynb #cell-8
+# %% ../../nbs/io/selection.ipynb #99085ba2
 @dataclass
 class Selection:
     """Which part of a dataset to read, and how to prepare it.
@@ -73,6 +73,12 @@ class Selection:
     task: str | None = None  # one of KARA ONE's, Nguyen's or a BIDS dataset's tasks
     window: Any = None  # (length, step) in seconds
     unlabelled: bool = False  # accept trials without labels, to predict them
+    label_from: str | None = None  # "folder", "name", or a pattern for the path
+    label_column: str | None = None  # the column of markers, or of every row's label
+    exclude: Any = None  # channels to leave out
+    unit: str | None = None  # "V", "mV" or "uV", where a file has none or a wrong one
+    data_key: str | None = None  # the signals' array in a MATLAB or NumPy file
+    label_key: str | None = None  # the labels' array in it
 
     def __post_init__(self) -> None:
         "Bring each option to its one form, and refuse those that make no sense."
@@ -85,6 +91,7 @@ class Selection:
         self.classes = as_names(self.classes)
         self.subjects = as_names(self.subjects)
         self.channels = as_names(self.channels)
+        self.exclude = as_names(self.exclude)
 
         if self.tmin is not None:
             self.tmin = _number(self.tmin, "tmin")

@@ -4,9 +4,10 @@
 __all__ = ['META_COLUMNS', 'UNLABELLED', 'SIMULATED_MARK', 'NPZ_VERSION', 'Trials', 'resolve_phase', 'with_phase', 'crop',
            'pick_channels', 'relabel', 'concatenate']
 
-# %% ../../nbs/data/trials.ipynb #cell-2
+# %% ../../nbs/data/trials.ipynb #a47af95a
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .channels import find_channels, make_info
+from .reading import Reading
 from ..errors import InputError, choose
 from ..storage import Array, write_arrays
 
@@ -22,7 +24,7 @@ from ..storage import Array, write_arrays
 META_COLUMNS = ("subject", "recording", "trial", "order", "onset", "split")
 UNLABELLED = "?"  # the class of a trial that has no label
 
-# %% ../../nbs/data/trials.ipynb #cell-6
+# %% ../../nbs/data/trials.ipynb #b378e9cb
 @dataclass(eq=False, repr=False)
 class Trials:
     "Labelled EEG trials of one or more subjects."
@@ -43,6 +45,7 @@ class Trials:
     notes: tuple[str, ...] = ()  # what was left out or changed on the way here
     task: str = ""  # a binary task's name; otherwise scores say "3-class" and so on
     options: dict[str, Any] = field(default_factory=dict)  # those given to `load`
+    readings: tuple[Reading, ...] = ()  # how each file was understood
 
     def __post_init__(self) -> None:
         "Fill in what was left out, and refuse what cannot be decoded."
@@ -377,7 +380,7 @@ def _join_extras(parts: Sequence[Trials]) -> tuple[dict[str, Array], list[str]]:
         joined[key] = np.concatenate([array[..., : min(lengths)] for array in arrays])
     return joined, left_out + cut
 
-# %% ../../nbs/data/trials.ipynb #cell-31
+# %% ../../nbs/data/trials.ipynb #53096217
 def concatenate(parts: Sequence[Trials], name: str) -> Trials:
     """Join trials.
 
@@ -406,5 +409,6 @@ def concatenate(parts: Sequence[Trials], name: str) -> Trials:
         source="simulated" if any_simulated else "real",
         warnings=_merged(part.warnings for part in parts),
         notes=_merged(part.notes for part in parts),
+        readings=tuple(chain.from_iterable(part.readings for part in parts)),
     )
     return joined.noting(*new_notes)

@@ -3,15 +3,18 @@
 # %% auto #0
 __all__ = ['open_raw', 'Continuous', 'read_with_mne', 'continues_fif', 'annotation_table', 'embedded_events', 'touches_artefact']
 
-# %% ../../nbs/io/continuous.ipynb #cell-2
+# %% ../../nbs/io/continuous.ipynb #c1f6f25f
 import re
 import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import mne
 import pandas as pd
 
+from ..data.reading import Reading
 from ..errors import InputError, reading
 from .selection import Selection
 
@@ -52,12 +55,26 @@ def open_raw(path: Path) -> mne.io.BaseRaw:
         raise InputError(path, cause, remedy)
     return raw
 
-# %% ../../nbs/io/continuous.ipynb #cell-8
-class Continuous(NamedTuple):
-    "A continuous recording, and notes on what its reader had to assume."
+# %% ../../nbs/io/continuous.ipynb #08255b42
+@dataclass
+class Continuous:
+    "A continuous recording, and what its reader found and had to assume."
 
     raw: mne.io.BaseRaw  # in volts, with any events as annotations or triggers
     notes: list[str]
+    reading: Reading = field(default_factory=Reading)
+    # `onset`, `duration` and `label`, if the events are not those that `raw` carries.
+    events: pd.DataFrame | None = None
+    # Where the recorder stopped and went on, in seconds of `raw`, which has no gaps.
+    pauses: Sequence[float] = ()
+
+    def __iter__(self) -> Iterator[Any]:
+        "The recording and the notes, so that `raw, notes = ...` takes them apart."
+        return iter((self.raw, self.notes))
+
+    def __getitem__(self, position: int) -> Any:
+        "The recording or the notes, as of a pair."
+        return (self.raw, self.notes)[position]
 
 
 def read_with_mne(path: Path, selection: Selection) -> Continuous:

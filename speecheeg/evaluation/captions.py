@@ -3,51 +3,81 @@
 # %% auto #0
 __all__ = ['alternative_text', 'show_figure']
 
-# %% ../../nbs/evaluation/captions.ipynb #2de05209
+# %% ../../nbs/evaluation/captions.ipynb #bdcd9d25
+import re
+from collections.abc import Iterable
 from html import escape
 
 import matplotlib.pyplot as plt
 from IPython.display import display
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.category import StrCategoryLocator
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import FixedLocator
 
 from .display import Shown
 
-# %% ../../nbs/evaluation/captions.ipynb #cd2940df
+# %% ../../nbs/evaluation/captions.ipynb #7ddb6a7f
+_FORMULA = re.compile(r"(?<!\\)\$(.*?)(?<!\\)\$")
 _MOST_NAMES = 12
 
 
-def _listed(texts: list[str]) -> str:
+def _words(text: str) -> str:
+    "A label as it reads, on one line."
+    text = _FORMULA.sub(lambda formula: formula[1].replace("\\", ""), text)
+    return " ".join(text.replace(r"\$", "$").split())
+
+
+def _listed(texts: Iterable[Text]) -> str:
     "The first of these texts, each once."
-    names = list(dict.fromkeys(text for text in texts if text))
+    every_name = [_words(text.get_text()) for text in texts]
+    names = list(dict.fromkeys(name for name in every_name if name))
     if len(names) > _MOST_NAMES:
         names = [*names[:_MOST_NAMES], "and more"]
-    return ", ".join(names)
+    return "; ".join(names)
+
+# %% ../../nbs/evaluation/captions.ipynb #77f55cb3
+def _axis_text(axis: Axis) -> str:
+    "An axis's label, or else the names at its ticks."
+    label = _words(axis.get_label_text())
+    has_names = isinstance(axis.get_major_locator(), FixedLocator | StrCategoryLocator)
+    if label or not has_names:
+        return label
+    return _listed(axis.get_ticklabels())
 
 
 def _panel_text(ax: Axes) -> str:
     "What one panel shows, in its own words."
-    title = ax.get_title() or ax.get_title(loc="left")
-    quantities = " against ".join(filter(None, [ax.get_ylabel(), ax.get_xlabel()]))
+    title = _words(ax.get_title() or ax.get_title(loc="left"))
+    both_axes = [_axis_text(ax.yaxis), _axis_text(ax.xaxis)]
+    quantities = " against ".join(filter(None, both_axes))
     text = ": ".join(filter(None, [title, quantities]))
 
     legend = ax.get_legend()
     if legend:
-        text += f" ({_listed([entry.get_text() for entry in legend.get_texts()])})"
-    return text or _listed([words.get_text() for words in ax.texts])
+        text += f" ({_listed(legend.get_texts())})"
+    return text.strip()
+
+# %% ../../nbs/evaluation/captions.ipynb #3949f023
+def _is_panel(ax: Axes) -> bool:
+    "Whether these axes show something of their own."
+    is_empty = not ax.has_data() and not ax.texts
+    return ax.get_label() != "<colorbar>" and not is_empty
 
 
 def alternative_text(fig: Figure) -> str:
     "A figure in words, panel by panel."
-    panels = [ax for ax in fig.axes if ax.get_label() != "<colorbar>"]
-    texts = [_panel_text(ax) for ax in panels]
-    different = dict.fromkeys(text for text in texts if text)
-    count = "One panel" if len(panels) == 1 else f"{len(panels)} panels"
-    text = ". ".join([count, *different]) + "."
+    panels = [ax for ax in fig.axes if _is_panel(ax)]
+    sentences = ["One panel" if len(panels) == 1 else f"{len(panels)} panels"]
+    for ax in panels:
+        sentences.append(_panel_text(ax) or _listed(ax.texts))
+    for legend in fig.legends:
+        sentences.append(f"Legend: {_listed(legend.get_texts())}")
 
-    # Dollars and backslashes are Matplotlib's marks for mathematics.
-    words = text.replace("$", "").replace("\\", "").split()
-    return " ".join(words)
+    different = dict.fromkeys(sentence for sentence in sentences if sentence)
+    return ". ".join(different) + "."
 
 # %% ../../nbs/evaluation/captions.ipynb #6142209d
 def show_figure(caption: str) -> None:

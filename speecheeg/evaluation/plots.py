@@ -242,7 +242,7 @@ def loss_curves(
     ax.locator_params("x", integer=True)
     ax.legend()
 
-# %% ../../nbs/evaluation/plots.ipynb #cell-28
+# %% ../../nbs/evaluation/plots.ipynb #6cbbf6fe
 _MIN_ELECTRODES = 4
 
 
@@ -268,6 +268,7 @@ def scalp_map(
         ax.set_xlabel("Channel")
         return None
 
+    ax.set_label("Scalp map")  # for the figure's alternative text
     with mne.use_log_level("error"):
         image, _ = mne.viz.plot_topomap(
             values,

@@ -38,7 +38,7 @@ def _listed(texts: Iterable[Text]) -> str:
         names = [*names[:_MOST_NAMES], "and more"]
     return "; ".join(names)
 
-# %% ../../nbs/evaluation/captions.ipynb #7ab533dc
+# %% ../../nbs/evaluation/captions.ipynb #160aa16b
 def _axis_text(axis: Axis) -> str:
     "An axis's label, or else the names at its ticks."
     label = _words(axis.get_label_text())
@@ -53,7 +53,8 @@ def _panel_text(ax: Axes) -> str:
     title = _words(ax.get_title() or ax.get_title(loc="left"))
     both_axes = [_axis_text(ax.yaxis), _axis_text(ax.xaxis)]
     quantities = " against ".join(filter(None, both_axes))
-    text = ": ".join(filter(None, [ax.get_label(), title, quantities]))
+    kind = str(ax.get_label())
+    text = ": ".join(filter(None, [kind, title, quantities]))
 
     legend = ax.get_legend()
     if legend:

@@ -2,11 +2,12 @@
 
 # %% auto #0
 __all__ = ['KARAONE_CHANNELS', 'BCI2020_CHANNELS', 'SPEECH_CHANNELS', 'electrode_positions', 'standard_name', 'standard_names',
-           'find_channels', 'speech_rows', 'channel_kind', 'positions', 'make_info']
+           'find_channels', 'named_among', 'speech_rows', 'channel_kind', 'positions', 'make_info']
 
-# %% ../../nbs/data/channels.ipynb #cell-2
+# %% ../../nbs/data/channels.ipynb #44a09201
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 
 import mne
@@ -69,7 +70,7 @@ def standard_names(names: Sequence[str]) -> list[str]:
         for old, new in zip(names, spelled, strict=True)
     ]
 
-# %% ../../nbs/data/channels.ipynb #cell-13
+# %% ../../nbs/data/channels.ipynb #4a121cac
 def find_channels(
     wanted: Sequence[str], available: Sequence[str], where: object
 ) -> list[int]:
@@ -90,6 +91,15 @@ def find_channels(
         cause = f"has no channel {', '.join(missing)}"
         raise InputError(where, cause, f"Use channels among: {', '.join(available)}.")
     return rows
+
+
+def named_among(wanted: Sequence[str], available: Sequence[str]) -> list[str]:
+    "Those of the available channels that are wanted. Other names are passed over."
+    found = set()
+    for name in wanted:
+        with suppress(InputError):
+            found.update(find_channels([name], available, where=""))
+    return [available[row] for row in sorted(found)]
 
 
 def speech_rows(names: Sequence[str]) -> list[int]:

@@ -3,13 +3,16 @@
 # %% auto #0
 __all__ = ['Dataset', 'as_dataset', 'describe']
 
-# %% ../../nbs/data/dataset.ipynb #cell-2
+# %% ../../nbs/data/dataset.ipynb #82a92cea
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from .reading import Reading, summarise, usual_size
 from .trials import Trials, concatenate
 from ..errors import DataWarning, InputError
 
@@ -70,7 +73,7 @@ def as_dataset(data: Trials | Dataset) -> Dataset:
 
     return Dataset(data.name, data.subjects, reader=read, notes=list(data.notes))
 
-# %% ../../nbs/data/dataset.ipynb #cell-10
+# %% ../../nbs/data/dataset.ipynb #a1972354
 _ALWAYS_LISTS = ("phases", "ch_names", "warnings")
 
 
@@ -95,7 +98,11 @@ def describe(dataset: Dataset) -> dict[str, Any]:
     "What `speecheeg inspect` reports. A size that differs between subjects is a list."
     class_sizes: Counter[str] = Counter()
     seen: dict[str, list[Any]] = {}
+    readings: list[Reading] = []
+    sizes = []
     for trials in dataset:
+        readings += trials.readings
+        sizes.append(usual_size(trials.X))
         class_sizes.update(trials.y.tolist())
         for fact, values in _facts(trials).items():
             seen.setdefault(fact, []).extend(values)
@@ -112,5 +119,7 @@ def describe(dataset: Dataset) -> dict[str, Any]:
             description[fact] = distinct[0]
         else:
             description[fact] = distinct
+    description["usual_size"] = float(np.median(sizes))  # in volts
+    description["readings"] = summarise(readings)
     description["notes"] = dataset.notes
     return description

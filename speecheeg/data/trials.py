@@ -2,9 +2,9 @@
 
 # %% auto #0
 __all__ = ['META_COLUMNS', 'UNLABELLED', 'SIMULATED_MARK', 'NPZ_VERSION', 'Trials', 'resolve_phase', 'with_phase', 'crop',
-           'pick_channels', 'relabel', 'concatenate']
+           'pick_channels', 'drop_channels', 'relabel', 'concatenate']
 
-# %% ../../nbs/data/trials.ipynb #a47af95a
+# %% ../../nbs/data/trials.ipynb #ad33d6fb
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .channels import find_channels, make_info
-from .reading import Reading
+from .reading import OptionNeeded, Reading
 from ..errors import InputError, choose
 from ..storage import Array, write_arrays
 
@@ -274,7 +274,7 @@ def with_phase(trials: Trials, phase: str) -> Trials:
         trials, X=X, phase=phase, phases=phases, meta=meta, tmin=0.0, eog=None
     )
 
-# %% ../../nbs/data/trials.ipynb #cell-22
+# %% ../../nbs/data/trials.ipynb #5a80b539
 def _span(trials: Trials) -> str:
     "The time that the trials cover, in words."
     end = trials.tmin + trials.X.shape[-1] / trials.sfreq
@@ -287,11 +287,14 @@ def crop(trials: Trials, tmin: float | None, tmax: float | None) -> Trials:
     start = 0 if tmin is None else round((tmin - trials.tmin) * trials.sfreq)
     stop = n_times if tmax is None else round((tmax - trials.tmin) * trials.sfreq)
     if not 0 <= start < stop <= n_times:
-        raise InputError(
+        raise OptionNeeded(
             trials.name,
             f"its trials run from {_span(trials)}, "
             "which does not cover the span asked for",
             "Choose --tmin and --tmax within that span.",
+            choices=[
+                {"tmin": trials.tmin, "tmax": trials.tmin + n_times / trials.sfreq}
+            ],
         )
 
     shift = start / trials.sfreq
@@ -302,7 +305,7 @@ def crop(trials: Trials, tmin: float | None, tmax: float | None) -> Trials:
     eog = None if trials.eog is None else trials.eog[..., start:stop]
     return replace(trials, X=X, tmin=trials.tmin + shift, meta=meta, eog=eog)
 
-# %% ../../nbs/data/trials.ipynb #cell-25
+# %% ../../nbs/data/trials.ipynb #d7e783ef
 def pick_channels(trials: Trials, names: Sequence[str]) -> Trials:
     "Keep these channels, in this order, in every phase."
     rows = find_channels(names, trials.ch_names, trials.name)
@@ -316,19 +319,30 @@ def pick_channels(trials: Trials, names: Sequence[str]) -> Trials:
     )
 
 
+def drop_channels(trials: Trials, names: Sequence[str]) -> Trials:
+    "Leave out these channels, in every phase."
+    rows = find_channels(names, trials.ch_names, trials.name)
+    kept = [name for row, name in enumerate(trials.ch_names) if row not in rows]
+    if not kept:
+        cause = "has no channel but those that are excluded"
+        raise InputError(trials.name, cause, "Give --exclude fewer channels.")
+    return pick_channels(trials, kept)
+
+
 def relabel(trials: Trials, labels: Mapping[str, str]) -> Trials:
     "Rename the classes by `labels`, and drop the trials whose class is not a key."
     kept = trials[np.isin(trials.y, list(labels))]
     return replace(kept, y=np.array([labels[name] for name in kept.y]))
 
-# %% ../../nbs/data/trials.ipynb #cell-28
+# %% ../../nbs/data/trials.ipynb #f74e01c6
 def _check_joinable(part: Trials, first: Trials) -> None:
     "Refuse a part whose rate, phase, channels or time span are not those of the first."
     if part.sfreq != first.sfreq:
-        raise InputError(
+        raise OptionNeeded(
             part.name,
             f"is sampled at {part.sfreq:g} Hz but {first.name} at {first.sfreq:g} Hz",
             "Pass --sfreq to resample them to one rate.",
+            choices=[{"sfreq": min(part.sfreq, first.sfreq)}],
         )
 
     if part.phase != first.phase:
@@ -337,19 +351,25 @@ def _check_joinable(part: Trials, first: Trials) -> None:
 
     unshared = sorted(set(part.ch_names) ^ set(first.ch_names))
     if unshared:
-        raise InputError(
+        raise OptionNeeded(
             part.name,
             f"its channels differ from those of {first.name} in {', '.join(unshared)}",
-            "Name the channels that they share with --channels.",
+            "Name the channels that they share with --channels, "
+            "or the others with --exclude.",
+            choices=[{"exclude": unshared}],
         )
 
     samples_apart = abs(part.tmin - first.tmin) * part.sfreq
     if part.X.shape[-1] != first.X.shape[-1] or samples_apart > 0.5:
-        raise InputError(
+        both = (part, first)
+        start = max(trials.tmin for trials in both)
+        end = min(trials.tmin + len(trials.times) / trials.sfreq for trials in both)
+        raise OptionNeeded(
             part.name,
             f"its trials run from {_span(part)}, "
             f"and those of {first.name} from {_span(first)}",
             "Choose a common span with --tmin and --tmax.",
+            choices=[{"tmin": start, "tmax": end}],
         )
 
 # %% ../../nbs/data/trials.ipynb #cell-30

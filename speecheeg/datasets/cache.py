@@ -3,25 +3,27 @@
 # %% auto #0
 __all__ = ['CACHE_VERSION', 'cached']
 
-# %% ../../nbs/datasets/cache.ipynb #cell-2
+# %% ../../nbs/datasets/cache.ipynb #8ad763b4
 import hashlib
 import os
 import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import asdict, fields
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from ..data.reading import Reading
 from ..data.trials import Trials
 from ..errors import DataWarning, InputError, reading
 from ..storage import file_signature, load_tree, save_tree
 
-# %% ../../nbs/datasets/cache.ipynb #cell-5
+# %% ../../nbs/datasets/cache.ipynb #83ebfab4
 _MODULES = ("errors.py", "storage.py")
 _FOLDERS = ("data", "signal", "io", "datasets")
 _LIBRARIES = (
@@ -34,6 +36,8 @@ _LIBRARIES = (
     "PyWavelets",
     "h5py",
     "openpyxl",
+    "pyxdf",
+    "pymatreader",
 )
 
 
@@ -59,12 +63,20 @@ def _key(files: list[Path], settings: object) -> str:
     everything = (file_signature(files), settings, _code_digest())
     return hashlib.sha256(repr(everything).encode()).hexdigest()
 
-# %% ../../nbs/datasets/cache.ipynb #cell-8
+# %% ../../nbs/datasets/cache.ipynb #69e8358d
 def _store(path: Path, trials: Trials) -> None:
     "Write an entry."
     tree = {field.name: getattr(trials, field.name) for field in fields(trials)}
     tree["meta"] = trials.meta.to_dict("list")
+    tree["readings"] = [asdict(each) for each in trials.readings]
     save_tree(path, tree)
+
+
+def _as_reading(stored: dict[str, Any]) -> Reading:
+    "A reading from an entry, in which its tuples have become lists."
+    lists = [name for name, value in stored.items() if isinstance(value, list)]
+    tuples: dict[str, Any] = {name: tuple(stored[name]) for name in lists}
+    return Reading(**stored | tuples)
 
 
 def _recall(path: Path) -> Trials:
@@ -74,6 +86,7 @@ def _recall(path: Path) -> Trials:
     tree["meta"] = pd.DataFrame(tree["meta"])
     tree["warnings"] = tuple(tree["warnings"])
     tree["notes"] = tuple(tree["notes"])
+    tree["readings"] = tuple(map(_as_reading, tree["readings"]))
     return Trials(**tree)
 
 

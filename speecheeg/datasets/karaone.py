@@ -4,7 +4,7 @@
 __all__ = ['KARAONE_SUBJECTS', 'KARAONE_INDEX', 'find_karaone', 'check_indexed', 'read_prompts', 'assign_by_position',
            'read_index', 'read_karaone']
 
-# %% ../../nbs/datasets/karaone.ipynb #cell-2
+# %% ../../nbs/datasets/karaone.ipynb #9db4cbbd
 import re
 import struct
 import warnings
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy.io import loadmat
 
-from ..data.channels import KARAONE_CHANNELS
+from ..data.channels import KARAONE_CHANNELS, find_channels, named_among
 from ..data.tasks import KARAONE_PROMPTS
 from ..data.trials import Trials, resolve_phase
 from ..errors import InputError, reading
@@ -341,7 +341,7 @@ def _with_audio(trials: Trials, files: list[Path]) -> Trials:
     meta = trials.meta.assign(audio=[str(path) for path in paths])
     return replace(trials, envelope=np.array(envelopes), meta=meta)
 
-# %% ../../nbs/datasets/karaone.ipynb #cell-33
+# %% ../../nbs/datasets/karaone.ipynb #679b9365
 def _oddities(recording: Path, n_trials: int) -> list[str]:
     "Notes on how a subject differs from the published raw data."
     notes = []
@@ -361,7 +361,11 @@ def read_karaone(subject: str, files: list[Path], selection: Selection) -> Trial
     spans, repairs = read_index(files[0], raw.n_times)
     y = _read_labels(files, n_trials=len(spans["rest"]))
 
-    signals = take_signals(raw, path, selection.channels or KARAONE_CHANNELS)
+    excluded = selection.exclude or ()
+    find_channels(excluded, raw.ch_names, path)  # refuses a name that is not there
+    unwanted = named_among(excluded, KARAONE_CHANNELS)
+    cap = [name for name in KARAONE_CHANNELS if name not in unwanted]
+    signals = take_signals(raw, path, selection.channels or cap, excluded)
     check_finite(signals)
     signals = condition(signals, selection)
 

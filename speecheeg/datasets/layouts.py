@@ -3,19 +3,21 @@
 # %% auto #0
 __all__ = ['files_at', 'find_public', 'find_named', 'open_public', 'files_read', 'open_path']
 
-# %% ../../nbs/datasets/layouts.ipynb #cell-2
+# %% ../../nbs/datasets/layouts.ipynb #d32e6101
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from ..data.dataset import Dataset
 from ..data.names import match_names, natural
+from ..data.reading import Reading
 from ..data.trials import Trials
 from .cache import cached
 from .catalogue import CATALOGUE, Found, data_folder
 from ..errors import InputError, choose
 from ..io.bids import find_bids, open_bids
 from ..io.folders import open_recordings, visible_files
+from ..io.obeying import FILE_OPTIONS, refuse_options
 from ..io.selection import Selection
 
 # %% ../../nbs/datasets/layouts.ipynb #cell-5
@@ -83,7 +85,21 @@ def _default_subjects(name: str, on_disk: list[str]) -> tuple[list[str], list[st
         )
     return subjects, notes
 
-# %% ../../nbs/datasets/layouts.ipynb #cell-17
+# %% ../../nbs/datasets/layouts.ipynb #0f4e06a6
+def _public_reading(name: str, trials: Trials, selection: Selection) -> Reading:
+    "How one subject of a public dataset was read."
+    source = "the dataset's known layout"
+    return Reading(
+        format=name,
+        channels=tuple(trials.ch_names),
+        left_out=dict.fromkeys(selection.exclude or (), "--exclude"),
+        labels=source,
+        rate=source,
+        unit=source,
+        file=trials.subjects[0],
+    )
+
+
 def open_public(
     name: str, found: Found, where: object, selection: Selection
 ) -> Dataset:
@@ -91,6 +107,7 @@ def open_public(
     if selection.events:
         cause = f"is {name}, which has its own events"
         raise InputError(where, cause, "Leave out --events.")
+    refuse_options(selection, FILE_OPTIONS, where, f"{name}, whose layout is known")
 
     on_disk = sorted(found, key=natural)
     notes: list[str] = []
@@ -108,7 +125,8 @@ def open_public(
         files = found[subject]
         read_files = partial(row.read, subject, files, for_reader)
         trials = cached(read_files, files, settings=(name, subject, for_reader))
-        return trials.noting(*notes)
+        reading = _public_reading(name, trials, selection)
+        return replace(trials, readings=(reading,)).noting(*notes)
 
     return Dataset(name, subjects, read, layout=name)
 
@@ -137,7 +155,7 @@ def _with_cache(dataset: Dataset, path: Path, selection: Selection) -> Dataset:
 
     return replace(dataset, reader=read)
 
-# %% ../../nbs/datasets/layouts.ipynb #cell-22
+# %% ../../nbs/datasets/layouts.ipynb #67106b6d
 def _check_public(path: Path, files: list[Path], public: dict[str, Found]) -> None:
     "Refuse a mixture of public datasets, or a subject of one that has lost its index."
     if len(public) > 1:
@@ -157,7 +175,8 @@ def open_path(path: Path, selection: Selection) -> Dataset:
         name, found = public.popitem()
         return open_public(name, found, path, selection)
 
-    bids = {} if selection.events else find_bids(files)
+    has_other_labels = selection.events or selection.label_from
+    bids = {} if has_other_labels else find_bids(files)
     if bids:
         dataset = open_bids(bids, path, selection)
     else:

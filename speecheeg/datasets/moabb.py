@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['open_moabb']
 
-# %% ../../nbs/datasets/moabb.ipynb #cell-2
+# %% ../../nbs/datasets/moabb.ipynb #64ef13a1
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -15,6 +15,7 @@ from ..data.names import match_names
 from ..data.trials import Trials
 from ..errors import InputError, reading
 from ..io.continuous import embedded_events
+from ..io.obeying import FILE_OPTIONS, refuse_options
 from ..io.recordings import Recording, combine, continuous_recording
 from ..io.selection import Selection
 
@@ -45,7 +46,7 @@ def _with_known_facts(trials: Trials, name: str, subject: str) -> Trials:
         return _with_nguyen_trials(trials)
     return trials
 
-# %% ../../nbs/datasets/moabb.ipynb #cell-10
+# %% ../../nbs/datasets/moabb.ipynb #85916cc0
 def _recordings(source: Any, number: int) -> list[Recording]:
     "Every run of one subject, which MOABB downloads if it has to."
     name = str(source.code)
@@ -70,6 +71,7 @@ def _recordings(source: Any, number: int) -> list[Recording]:
 def open_moabb(source: Any, selection: Selection) -> Dataset:
     "A MOABB dataset, read subject by subject."
     name = str(source.code)
+    refuse_options(selection, FILE_OPTIONS, name, "read by MOABB")
     numbers = {str(number): number for number in source.subject_list}
     tmax = selection.tmax
     if tmax is None:

@@ -3,30 +3,34 @@
 # %% auto #0
 __all__ = ['TrainedDecoder', 'load_decoder', 'train', 'predict']
 
-# %% ../../nbs/runs/trained.ipynb #cell-2
+# %% ../../nbs/runs/trained.ipynb #90e3875a
 import warnings
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..data.channels import named_among
 from ..data.dataset import Dataset
+from ..data.names import listed
 from ..data.trials import UNLABELLED, Trials, pick_channels
 from ..errors import DataWarning, InputError, reading
 from ..evaluation.evaluate import evaluate, fit_on, with_seed
 from ..evaluation.fingerprint import versions
 from ..evaluation.protocols import Protocol
+from ..evaluation.scores import Result
+from ..io.obeying import FILE_OPTIONS
 from ..io.selection import Selection
-from ..loading import open_dataset
+from ..loading import is_understood, open_dataset
 from ..models.base import Decoder
 from ..models.registry import decoder
 from ..models.saving import from_tree, to_tree
 from ..models.upgrades import DECODER_VERSION, Stored, changes_since, upgraded
 from ..storage import Array, check_version, load_tree, save_tree
 
-# %% ../../nbs/runs/trained.ipynb #cell-4
+# %% ../../nbs/runs/trained.ipynb #a45d9c35
 @dataclass(repr=False)
 class TrainedDecoder:
     "A fitted decoder, with what is needed to apply it and to judge it."
@@ -37,6 +41,7 @@ class TrainedDecoder:
     options: dict[str, Any]  # the options of `load` that prepare its trials
     scores: pd.DataFrame  # cross-validated, as in `scores.csv`
     source: str  # "real" or "simulated"
+    result: Result | None = None  # the evaluation behind `scores`; no file keeps it
 
     @property
     def classes(self) -> list[str]:
@@ -60,7 +65,7 @@ class TrainedDecoder:
         "One row per trial, with `predicted` and each class's probability."
         return predict(self, dataset, **options)
 
-# %% ../../nbs/runs/trained.ipynb #cell-6
+# %% ../../nbs/runs/trained.ipynb #d0efc35d
 _FORMAT = "speecheeg decoder"
 
 
@@ -74,6 +79,7 @@ def _answers_to_noise(model: Decoder) -> Array:
 def _file_tree(trained: TrainedDecoder) -> dict[str, Any]:
     "What a decoder's file holds."
     content = {field.name: getattr(trained, field.name) for field in fields(trained)}
+    del content["result"]
     content["model"] = to_tree(trained.model)
     content["scores"] = trained.scores.to_dict("list")
 
@@ -134,7 +140,7 @@ def load_decoder(path: str | Path) -> TrainedDecoder:
             )
     return trained
 
-# %% ../../nbs/runs/trained.ipynb #cell-10
+# %% ../../nbs/runs/trained.ipynb #c03e1473
 _PREPARATION = (
     "classes",
     "tmin",
@@ -144,6 +150,8 @@ _PREPARATION = (
     "channels",
     "preprocess",
     "window",
+    "exclude",
+    *FILE_OPTIONS,
 )
 
 
@@ -160,7 +168,7 @@ def _preparation(trials: Trials) -> dict[str, Any]:
         options["tmax"] = trials.tmin + duration
     return options
 
-# %% ../../nbs/runs/trained.ipynb #cell-11
+# %% ../../nbs/runs/trained.ipynb #89bd0a77
 def train(
     model: Any,  # a decoder's name, or a decoder
     dataset: Any,  # whatever `load` takes
@@ -193,9 +201,10 @@ def train(
         options=_preparation(trials),
         scores=result.scores,
         source=trials.source,
+        result=result,
     )
 
-# %% ../../nbs/runs/trained.ipynb #cell-13
+# %% ../../nbs/runs/trained.ipynb #e99427b0
 def _still_to_do(options: dict[str, Any], trials: Trials) -> dict[str, Any]:
     "The options without the steps that these trials have been through."
     remaining = dict(options)
@@ -210,12 +219,64 @@ def _still_to_do(options: dict[str, Any], trials: Trials) -> dict[str, Any]:
             )
             remedy = "Pass the recording itself, or load it without that option."
             raise InputError("these trials", cause, remedy)
+    if not named_among(remaining.get("exclude", ()), trials.ch_names):
+        remaining.pop("exclude", None)
     if "window" in trials.options:
         remaining.pop("tmin", None)
         remaining.pop("tmax", None)
     return remaining
 
-# %% ../../nbs/runs/trained.ipynb #cell-15
+# %% ../../nbs/runs/trained.ipynb #609ec0a8
+_LABEL_OPTIONS = ("label_from", "label_column", "label_key", "events")
+
+
+def _stored_options(
+    trained: TrainedDecoder, dataset: Any, given: dict[str, Any]
+) -> dict[str, Any]:
+    "Those of a decoder's options that apply to this dataset."
+    unwanted: list[str] = []
+    if not isinstance(dataset, str | Path):
+        unwanted += ["label_from", "data_key", "label_key"]
+    if is_understood(dataset):
+        unwanted += FILE_OPTIONS
+        if "preprocess" not in trained.options:  # the decoder's channels are chosen
+            unwanted.append("exclude")
+    if any(option in given for option in _LABEL_OPTIONS):
+        unwanted += _LABEL_OPTIONS
+    if given.get("channels"):
+        unwanted.append("exclude")
+    stored = trained.options.items()
+    return {name: value for name, value in stored if name not in unwanted}
+
+# %% ../../nbs/runs/trained.ipynb #ea666520
+def _without_false_labels(trials: Trials, classes: list[str]) -> Trials:
+    "Trials without the labels of their paths, if none of those is among `classes`."
+    known = {name.lower() for name in classes}
+    found = [name for name in trials.classes if name != UNLABELLED]
+    if not found or known & {name.lower() for name in found}:
+        return trials
+    note = (
+        f"The paths give {listed(found)}, where the decoder knows {listed(classes)}, "
+        "so the trials count as unlabelled."
+    )
+    return replace(trials, y=np.full(len(trials), UNLABELLED)).noting(note)
+
+# %% ../../nbs/runs/trained.ipynb #8843ff48
+_SUSPECT_FACTOR = 100
+
+
+def _with_size_note(trials: Trials, model: Decoder) -> Trials:
+    "The trials, with a note if their size is far from that of the training trials."
+    rms = np.sqrt([trial.var(axis=-1).mean() for trial in trials.X])
+    factor = float(np.median(rms) / model.scale_)
+    if 1 / _SUSPECT_FACTOR < factor < _SUSPECT_FACTOR:
+        return trials
+    return trials.noting(
+        f"{trials.subjects[0]}: the signal is {factor:.2g} times as large as in "
+        "training, so the answers may be wrong. Check the unit, which --unit sets."
+    )
+
+# %% ../../nbs/runs/trained.ipynb #9cb1ed98
 def _of_classes(trials: Trials, classes: list[str]) -> Trials:
     "The trials of these classes, and those without a label."
     names = [name.lower() for name in (*classes, UNLABELLED)]
@@ -229,7 +290,8 @@ def _of_classes(trials: Trials, classes: list[str]) -> Trials:
 
 def _prepared(trained: TrainedDecoder, dataset: Any, given: dict[str, Any]) -> Dataset:
     "The dataset as the decoder needs it. The `given` options override its own."
-    options = {"sfreq": trained.sfreq, **trained.options, "unlabelled": True}
+    stored = _stored_options(trained, dataset, given)
+    options = {"sfreq": trained.sfreq, **stored, "unlabelled": True}
     classes = options.pop("classes", None)
     if "preprocess" not in options:  # some steps read channels that they then leave out
         options["channels"] = trained.ch_names
@@ -246,9 +308,12 @@ def _prepared(trained: TrainedDecoder, dataset: Any, given: dict[str, Any]) -> D
     opened = open_dataset(dataset, **options)
     if file_rate:
         opened = opened.map(resampled)
+    if "label_from" in stored:
+        known = trained.classes
+        opened = opened.map(lambda trials: _without_false_labels(trials, known))
     if classes and "classes" not in given:
         opened = opened.map(lambda trials: _of_classes(trials, classes))
-    return opened
+    return opened.map(lambda trials: _with_size_note(trials, trained.model))
 
 # %% ../../nbs/runs/trained.ipynb #cell-17
 def _answers(trained: TrainedDecoder, trials: Trials) -> pd.DataFrame:

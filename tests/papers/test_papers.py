@@ -7,6 +7,9 @@ from builders import small
 
 from speecheeg import decoder, evaluate, load, read_table
 from speecheeg.evaluation.envelopes import BackwardModel, correlations
+from speecheeg.ledger.main_claims import COMPARISONS
+from speecheeg.ledger.pairing import adapted, differences
+from speecheeg.runs.eligibility import results_of
 from speecheeg.runs.runner import run_papers
 
 MOTOR = {"classes": ["T1", "T2"], "tmin": 0.5, "tmax": 3.5, "band": [7, 30]}
@@ -31,6 +34,15 @@ def left_out(done):
 def warned(scores, warning):
     """Whether each score carries this warning."""
     return scores["warnings"].str.contains(warning)
+
+
+def check_comparisons(done, n_protocols=2):
+    """A run stores both sides of each comparison that its paper makes on such data."""
+    results = results_of(done)
+    own = [each for each in COMPARISONS if each.paper == done.record["paper"]]
+    on_own_data = [each for each in own if each.dataset == done.record["layout"]]
+    for comparison in on_own_data or [adapted(each, results) for each in own]:
+        assert differences(results, comparison)["protocol"].nunique() == n_protocols
 
 
 def test_corrnet_on_karaone_files(tmp_path):
@@ -58,6 +70,7 @@ def test_nes_on_karaone_files(tmp_path):
 
     models = set(read_table(done.folder / "envelopes.csv")["model"])
     assert models == {"nes-i", "nes-b", "nes-g", "mean envelope", "ridge"}
+    check_comparisons(done)
 
 
 def test_eegnet_spdnet_on_karaone_files(tmp_path):
@@ -68,6 +81,7 @@ def test_eegnet_spdnet_on_karaone_files(tmp_path):
 
     scores = scores_of(done)
     assert scores["task"].nunique() == 1
+    check_comparisons(done)
     assert not warned(scores, "decodes-another-phase").any()
 
 
@@ -85,6 +99,7 @@ def test_hierarchical_on_nguyen_files(tmp_path):
     scores = scores_of(done)
     marked = scores[warned(scores, "overlap")]
     assert set(marked["variant"]) == {"windows split at random"}
+    check_comparisons(done)
 
     # Each split tests another fifth of the 15 trials, and the same for both models.
     splits = read_table(done.folder / "splits.csv")
@@ -112,6 +127,7 @@ def test_corrnet_on_one_subject(tmp_path):
     small(n_per_class=10, n_recordings=2).save(tmp_path / "one.npz")
     done = run("corrnet", tmp_path / "one.npz", epochs=1)
     assert "one subject" in left_out(done)
+    check_comparisons(done, n_protocols=1)
 
     scores = scores_of(done)
     assert not scores["variant"].str.contains("decoded with").any()

@@ -3,30 +3,318 @@
 # %% auto #0
 __all__ = ['inspect_dataset']
 
-# %% ../../nbs/cli/inspection.ipynb #5fa71312
+# %% ../../nbs/cli/inspection.ipynb #f948b494
 import json
+import re
+import sys
+import textwrap
+import warnings
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from ..data.dataset import describe
-from ..loading import open_dataset
+import pandas as pd
 
-# %% ../../nbs/cli/inspection.ipynb #21eabaca
+from .advice import Advice, advise
+from speecheeg.cli.preview import (
+    Stretch,
+    picture_path,
+    save_preview,
+    stretch_of_recording,
+    stretch_of_trials,
+)
+from ..data.dataset import describe
+from ..data.names import listed
+from speecheeg.data.reading import (
+    OptionNeeded,
+    Reading,
+    as_voltage,
+    summarise,
+    usual_size,
+)
+from ..data.trials import UNLABELLED, Trials
+from ..errors import InputError
+from ..io.continuous import Continuous
+from ..io.cutting import size_warning
+from ..io.folders import find_origins
+from ..io.pipeline import Origin, read_origin
+from ..io.recordings import events_in, survey, table_for
+from ..io.selection import Selection
+from ..loading import is_understood, open_dataset, source_files
+
+# %% ../../nbs/cli/inspection.ipynb #9a840502
+_NAME_WIDTH = 12
+_LINE_WIDTH = 100
+
+
+def _printable(text: str) -> str:
+    "Text with a mark in place of each control character."
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def _show(name: str, value: Any, width: int = _LINE_WIDTH) -> None:
+    "Print one fact in lines of this width, unless it is empty."
+    if isinstance(value, list | tuple):
+        value = ", ".join(map(str, value))
+    lines = textwrap.wrap(
+        _printable(str(value)),
+        width - _NAME_WIDTH,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    for line in lines:
+        print(f"{name:{_NAME_WIDTH}}{line}")
+        name = ""
+
+
+def _counted(counts: dict[str, int]) -> list[str]:
+    "Each name with its count."
+    return [f"{name} ({count})" for name, count in counts.items()]
+
+
+def _show_size(size: float) -> None:
+    "Print the signal's usual size, with a warning if that is no EEG's."
+    _show("usual size", f"{as_voltage(size)} (a channel's standard deviation)")
+    _show("WARNING", size_warning(size) or "")
+
+# %% ../../nbs/cli/inspection.ipynb #f9f525a1
+_WAYS_SHOWN = 5
+
+
+def _show_way(way: dict[str, Any]) -> None:
+    "Print how some files were read."
+    print()
+    _show("file" if len(way["files"]) == 1 else "files", listed(way["files"], most=3))
+    _show("read as", way["format"])
+    _show("channels", way["channels"])
+
+    names_by_reason: dict[str, list[str]] = {}
+    for name, reason in way["left_out"].items():
+        names_by_reason.setdefault(reason, []).append(name)
+    heading = "left out"
+    for reason, names in names_by_reason.items():
+        _show(heading, f"{', '.join(names)} ({reason})")
+        heading = ""
+    for fact in ("labels", "rate", "unit"):
+        _show(f"{fact} from", way[fact])
+
+
+def _show_facts(facts: dict[str, Any]) -> None:
+    "Print a dataset's description. Its notes have gone to standard error."
+    for name, value in facts.items():
+        if name not in ("usual_size", "readings", "notes"):
+            shown = _counted(value) if name == "classes" else value
+            _show(name, shown, width=sys.maxsize)  # one line each, for scripts
+    _show_size(facts["usual_size"])
+
+    ways = facts["readings"]
+    for way in ways[:_WAYS_SHOWN]:
+        _show_way(way)
+    if len(ways) > _WAYS_SHOWN:
+        print(
+            f"\n--json lists {len(ways) - _WAYS_SHOWN} more ways that files were read."
+        )
+
+# %% ../../nbs/cli/inspection.ipynb #39e44332
+_READING_OPTIONS = ("sfreq", "unit", "data_key", "label_key", "label_column", "exclude")
+
+
+def _origins(dataset: str) -> list[Origin]:
+    "The user's own recordings in a dataset, if it is made of such."
+    with suppress(InputError):
+        if not is_understood(dataset):
+            origins, _ = find_origins(Path(dataset).expanduser(), Selection())
+            return origins
+    return []
+
+
+def _glimpse(
+    origin: Origin, options: dict[str, Any]
+) -> tuple[Continuous | Trials | Reading, Selection]:
+    "As much as can be read of a file, and the selection with which it was."
+    given = {name: options[name] for name in _READING_OPTIONS if name in options}
+    known = Reading()
+    for attempt in (given, {}) if given else ({},):
+        selection = Selection(unlabelled=True, **attempt)
+        try:
+            return read_origin(origin, selection), selection
+        except InputError as error:
+            if isinstance(error, OptionNeeded) and error.reading:
+                known = error.reading
+    return replace(known, file=origin.label), Selection()
+
+# %% ../../nbs/cli/inspection.ipynb #8b15c90c
+def _describe_file(
+    origin: Origin, options: dict[str, Any]
+) -> tuple[dict[str, Any], Stretch | None]:
+    "What a file holds, and a stretch of its signal if it gives one."
+    found, selection = _glimpse(origin, options)
+    if isinstance(found, Reading):
+        return {"readings": summarise([found]) if found.format else []}, None
+
+    facts: dict[str, Any] = {}
+    stretch = None
+    if isinstance(found, Trials):
+        reading = found.readings[0]
+        labels = [label for label in found.y.tolist() if label != UNLABELLED]
+        facts |= {"n_trials": len(found), "n_times": len(found.times)}
+        facts |= {"sfreq": found.sfreq, "usual_size": usual_size(found.X)}
+        stretch = stretch_of_trials(found)
+    else:
+        reading = found.reading
+        sfreq = found.raw.info["sfreq"]
+        facts |= {"seconds": round(int(found.raw.n_times) / sfreq, 3), "sfreq": sfreq}
+        labels = []
+        with suppress(InputError):
+            events = events_in(found, origin.where)
+            labels = events["label"].tolist()
+            stretch = stretch_of_recording(found, events, None, selection)
+            facts["usual_size"] = usual_size(stretch.data[None])
+
+    if not labels:
+        reading = replace(reading, labels="nowhere: the file has no markers or labels")
+    facts["markers"] = dict(sorted(Counter(labels).items()))
+    facts["readings"] = summarise([reading])
+    return facts, stretch
+
+# %% ../../nbs/cli/inspection.ipynb #8107166e
+_MARKERS_SHOWN = 20
+
+
+def _show_advice(heading: str, advice: list[Advice]) -> None:
+    "Print commands, each on a line of its own so that it can be copied."
+    if advice:
+        print(f"\n{heading}")
+    for command, gives in advice:
+        print(f"  {_printable(command)}")
+        if gives:
+            print(f"      gives {_printable(gives)}")
+
+
+def _show_failure(facts: dict[str, Any], advice: list[Advice]) -> None:
+    "Print what is known of a dataset that gave no trials, and what to try."
+    for way in facts.get("readings", ()):
+        if facts["n_files"] > 1:
+            _show("recordings", f"{facts['n_files']}, of which this is one")
+        _show_way(way)
+    for name in ("seconds", "n_trials", "n_times", "sfreq"):
+        _show(name, facts.get(name, ""))
+    _show("markers", listed(_counted(facts.get("markers", {})), _MARKERS_SHOWN))
+    if "usual_size" in facts:
+        _show_size(facts["usual_size"])
+    heading = (
+        "No trials were made. To make them (put your own values for any capitals):"
+    )
+    _show_advice(heading, advice)
+
+
+def _report_failure(
+    name: str, options: dict[str, Any], error: InputError, as_json: bool
+) -> Stretch | None:
+    "Describe a dataset that met this error. Return a stretch of it, if there is one."
+    origins = _origins(name)
+    facts: dict[str, Any] = {"name": name, "error": str(error), "n_files": len(origins)}
+    stretch = None
+    with warnings.catch_warnings(action="ignore"):
+        if origins:
+            at_fault = [each for each in origins if str(each.where) == error.args[0]]
+            described, stretch = _describe_file((at_fault or origins)[0], options)
+            facts |= described
+        advice = advise(name, options, error)
+
+    if as_json:
+        facts["commands"] = [each._asdict() for each in advice]
+        print(json.dumps(facts, indent=2))
+    else:
+        _show_failure(facts, advice)
+    return stretch
+
+# %% ../../nbs/cli/inspection.ipynb #b8becd56
+def _other_labels(name: str, options: dict[str, Any], first: Trials) -> list[Advice]:
+    "Commands that find several classes, where these options found one."
+    if not _origins(name) or "classes" in options:
+        return []
+    columns = first.readings[0].could_label
+    choices = [{"label_column": column} for column in columns]
+    if Path(name).expanduser().is_dir():
+        choices += [{"label_from": "folder"}, {"label_from": "name"}]
+    if not choices:
+        return []
+    error = OptionNeeded(name, "has one class", "Say where the others are.", choices)
+    return [each for each in advise(name, options, error) if each.gives]
+
+# %% ../../nbs/cli/inspection.ipynb #0b05ee6e
+def _stretch(name: str, options: dict[str, Any], trials: Trials) -> Stretch:
+    "The signal to draw for one subject's trials."
+    recording = trials.meta["recording"].iloc[0]
+    own = trials[trials.meta["recording"] == recording]
+    if "onset" not in own.meta or len(own) == 1:
+        return stretch_of_trials(trials)
+
+    selection = Selection(**options)
+    origins = _origins(name)
+    labels = [origin.label for origin in origins]
+    # A BIDS recording is called by its file's name alone.
+    matching = [each for each in origins if recording in (each.label, each.where.name)]
+    if not matching:
+        return stretch_of_trials(trials)
+    origin = matching[0]
+
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        events = pd.DataFrame({"onset": [], "label": []})
+        if not selection.label_from:
+            events = survey(origin, selection, labels).events
+        if table_for(origin, selection):
+            selection = replace(selection, label_column=None)  # it is the table's
+        samples = read_origin(origin, selection)
+        if isinstance(samples, Continuous):
+            return stretch_of_recording(samples, events, own, selection)
+    return stretch_of_trials(trials)
+
+
+def _draw(stretch: Stretch | None, trials: Trials | None, path: Path) -> None:
+    "Write the picture, and say where it is."
+    if stretch is None:
+        print("note: No picture is drawn, as no signal was read.", file=sys.stderr)
+        return
+    save_preview(stretch, trials, path)
+    print(f"Picture: {path}", file=sys.stderr)
+
+# %% ../../nbs/cli/inspection.ipynb #c6621cae
 def inspect_dataset(
     name: str, options: dict[str, Any], as_json: bool, picture: str | None
 ) -> int:
     "Describe a dataset that is opened with these options of `load`."
-    dataset = open_dataset(name, **options)
-    facts: dict[str, Any] = dict(describe(dataset))
+    Selection(**options)
+    source_files(name)  # refuses a mistyped path
+    path = picture_path(picture) if picture is not None else None
+
+    first: list[Trials] = []
+
+    def keep_first(trials: Trials) -> Trials:
+        "Remember the first subject: all its trials if they are to be drawn."
+        if not first:
+            first.append(trials if path else trials[:1])
+        return trials
+
+    try:
+        facts = describe(open_dataset(name, **options).map(keep_first))
+    except InputError as error:
+        stretch = _report_failure(name, options, error, as_json)
+        sys.stdout.flush()
+        if path:
+            _draw(stretch, None, path)
+        raise
+
     if as_json:
         print(json.dumps(facts, indent=2))
-        return 0
-
-    del facts["notes"]  # they have gone to standard error
-    counts = facts["classes"]
-    facts["classes"] = [f"{name} ({count})" for name, count in counts.items()]
-    for name, value in facts.items():
-        if not isinstance(value, list):
-            print(f"{name:11}", value)
-        elif value:
-            print(f"{name:11}", ", ".join(map(str, value)))
+    else:
+        _show_facts(facts)
+        if len(facts["classes"]) == 1:
+            advice = _other_labels(name, options, first[0])
+            _show_advice("There is only one class. These find several:", advice)
+    if path:
+        _draw(_stretch(name, options, first[0]), first[0], path)
     return 0

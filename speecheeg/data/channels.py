@@ -44,10 +44,11 @@ def electrode_positions() -> dict[str, Array]:
     known = dict(on_head.get_positions()["ch_pos"])
     return known | {"CB1": known["I1"], "CB2": known["I2"]}
 
-# %% ../../nbs/data/channels.ipynb #cell-10
+# %% ../../nbs/data/channels.ipynb #6986e71f
 _PADDING = " .\t\0"
-# A leading "eeg" with its separator, or a trailing reference such as "-ref".
-_DECORATION = re.compile(r"^eeg[\s._:-]+|-(ref|le|avg)$")
+# A leading "eeg" with its separator, a trailing reference such as "-ref", or a remark
+# in brackets, as in "T7 (T3)".
+_DECORATION = re.compile(r"^eeg[\s._:-]+|-(ref|le|avg)$|\s*\(.*\)$")
 
 
 @cache

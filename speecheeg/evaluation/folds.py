@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Job', 'Tasks', 'MAX_SEED', 'Answer', 'answer', 'TaskCodes', 'task_codes', 'is_pooled', 'seed_error', 'cross_validate']
 
-# %% ../../nbs/evaluation/folds.ipynb #cell-2
+# %% ../../nbs/evaluation/folds.ipynb #357766bb
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,9 +15,16 @@ import pandas as pd
 from ..data.dataset import Dataset, as_dataset
 from ..data.trials import UNLABELLED, Trials
 from ..errors import InputError
+from .duplicates import copied_subjects, openings
 from .execution import Resources, Task, compute
 from .flags import split_flags
-from .protocols import PROTOCOLS, Fold, Protocol, plan
+from speecheeg.evaluation.protocols import (
+    PROTOCOLS,
+    Fold,
+    Protocol,
+    has_extra_cuts,
+    plan,
+)
 from speecheeg.evaluation.scores import (
     PREDICTION_COLUMNS,
     Result,
@@ -103,7 +110,7 @@ def _sides(trials: Trials, fold: Fold, reveal: Sequence[str]) -> tuple[Trials, T
     )
     return train, blinded
 
-# %% ../../nbs/evaluation/folds.ipynb #cell-12
+# %% ../../nbs/evaluation/folds.ipynb #a186880a
 def _units(trials: Trials, folds: Sequence[Fold]) -> Array:
     "The number of each row's unit: its trial or its recording."
     by_recording = trials.meta.groupby(["subject", "recording"], sort=False)
@@ -122,6 +129,8 @@ def _tested_rows(
 ) -> list[pd.DataFrame]:
     "For each fold, what is known about its test trials before any model has answered."
     flags = split_flags(trials, folds)
+    if protocol == "chronological" and has_extra_cuts(trials, list(folds)):
+        flags[trials.subjects[0]].append("few-trials")
     cells = {subject: ";".join(codes) for subject, codes in flags.items()}
     table = trials.meta[["subject", "recording", "trial"]].assign(
         unit=_units(trials, folds),
@@ -237,7 +246,16 @@ class _Progress:
         "The number of fits in all, if the remaining parts are like the others."
         return round(self.n_fits * self.n_parts / self.n_parts_split)
 
-# %% ../../nbs/evaluation/folds.ipynb #cell-19
+# %% ../../nbs/evaluation/folds.ipynb #fe1434c3
+def _warned_of_copies(rows: pd.DataFrame, copied: set[str]) -> pd.DataFrame:
+    "A fold's test rows, with a warning on those of these subjects."
+    if not copied:
+        return rows
+    cells = rows["warnings"]
+    warned = [join_warnings([cell, "duplicate-subject"]) for cell in cells]
+    return rows.assign(warnings=np.where(rows["subject"].isin(copied), warned, cells))
+
+# %% ../../nbs/evaluation/folds.ipynb #e16d8b44
 MAX_SEED = 2**32 - 1  # the largest that scikit-learn takes
 
 
@@ -261,7 +279,9 @@ def cross_validate(
     "Run every job on every fold of every protocol, and score each subject's answers."
     if not isinstance(seed, int | np.integer) or not 0 <= seed <= MAX_SEED:
         raise seed_error("--seed", seed)
-    progress = _Progress(n_parts=len(as_dataset(data).subjects) * len(protocols))
+    n_subjects = len(as_dataset(data).subjects)
+    progress = _Progress(n_parts=n_subjects * len(protocols))
+    first_trials: dict[str, Trials] = {}  # of each subject who is split alone
     tested: list[pd.DataFrame] = []  # the test rows of each fit
 
     def fits() -> Iterator[Task]:
@@ -270,6 +290,8 @@ def cross_validate(
             name, folds = plan(trials, protocol, seed)
             progress.n_parts_split += len(trials.subjects)
             progress.n_fits += len(folds) * len(jobs)
+            if n_subjects > 1 and not is_pooled(protocol):
+                first_trials[trials.subjects[0]] = openings(trials)
             tables = _tested_rows(trials, name, folds)
             for fold, rows in zip(folds, tables, strict=True):
                 train, test = _sides(trials, fold, reveal)
@@ -278,4 +300,6 @@ def cross_validate(
                     yield partial(job, train, test)
 
     outputs = compute(fits(), resources or Resources(), progress.expected_fits)
-    return _result(tested, outputs, tasks or {}, paper=paper, seed=seed)
+    copied = copied_subjects(list(first_trials.values()))
+    warned = [_warned_of_copies(rows, copied) for rows in tested]
+    return _result(warned, outputs, tasks or {}, paper=paper, seed=seed)

@@ -2,10 +2,11 @@
 
 # %% auto #0
 __all__ = ['N_FOLDS', 'PROTOCOLS', 'Fold', 'Protocol', 'folds_from', 'trial_groups', 'first_rows', 'ClassRanks', 'class_ranks',
-           'shuffled', 'holdout', 'knows_order', 'chronological', 'has_official_split', 'official', 'by_recording',
-           'by_subject', 'strictest', 'Plan', 'plan']
+           'shuffled', 'holdout', 'knows_order', 'classes_follow_time', 'chronological', 'has_extra_cuts',
+           'has_official_split', 'official', 'by_recording', 'by_subject', 'one_trial_per_file', 'strictest', 'Plan',
+           'plan']
 
-# %% ../../nbs/evaluation/protocols.ipynb #cell-2
+# %% ../../nbs/evaluation/protocols.ipynb #43a7f118
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.stats import chi2_contingency
+from scipy.stats.contingency import crosstab
 from sklearn.model_selection import StratifiedGroupKFold
 
 from ..data.names import natural
@@ -136,7 +138,7 @@ def holdout(
     )
     return [fold]
 
-# %% ../../nbs/evaluation/protocols.ipynb #cell-16
+# %% ../../nbs/evaluation/protocols.ipynb #4ef8b23a
 _BLOCKS_P_VALUE = 1e-3
 
 
@@ -145,12 +147,37 @@ def knows_order(trials: Trials) -> bool:
     return "order" in trials.meta and bool(trials.meta["order"].notna().all())
 
 
-def _classes_are_mixed(fold_numbers: Array, y: Array) -> bool:
-    "Whether the classes are spread over these folds, none with over two thirds in one."
-    counts = pd.crosstab(fold_numbers, y)  # (n_folds, n_classes)
-    independent = chi2_contingency(counts).pvalue > _BLOCKS_P_VALUE
-    spread = counts.max() <= 2 * counts.sum() / 3
-    return bool(independent and spread.all())
+def _trials_in_time(trials: Trials) -> Array:
+    "The trials' numbers in `trial_groups`, earliest first."
+    start = trials.meta["order"].groupby(trial_groups(trials)).min()
+    return np.argsort(start.to_numpy(), kind="stable")
+
+
+def classes_follow_time(trials: Trials) -> bool:
+    "Whether one subject's classes belong to different parts of the session."
+    if not knows_order(trials):
+        return False
+    y = trials.y[first_rows(trials)][_trials_in_time(trials)]
+    classes, codes = np.unique(y, return_inverse=True)
+    if len(classes) in (1, len(y)):
+        return False  # one class, or one trial of each, can be in no other order
+
+    n_runs = 1 + np.sum(y[1:] != y[:-1])
+    fifth = np.arange(len(y)) * N_FOLDS // len(y)
+    counts = crosstab(fifth, codes).count  # (n_fifths, n_classes)
+    is_uneven = chi2_contingency(counts).pvalue < _BLOCKS_P_VALUE
+    return bool(n_runs == len(classes) or is_uneven)
+
+# %% ../../nbs/evaluation/protocols.ipynb #e7110d8a
+def _with_every_class_cut(fold_numbers: Array, y: Array) -> Array:
+    "Folds of trials in order of time, divided until no class lies within one."
+    fold_numbers = fold_numbers.copy()
+    for name in dict.fromkeys(y):
+        places = np.flatnonzero(y == name)
+        if fold_numbers[places[0]] == fold_numbers[places[-1]]:
+            middle = (places[0] + places[-1] + 1) // 2
+            fold_numbers[middle:] += 1
+    return fold_numbers
 
 
 def chronological(trials: Trials, seed: int) -> list[Fold]:
@@ -158,17 +185,22 @@ def chronological(trials: Trials, seed: int) -> list[Fold]:
     if not knows_order(trials):
         raise _cannot(trials, "the order of its trials is not known")
     own_cuts = _fold_numbers(trials, seed=None)  # (n_rows,)
+    if classes_follow_time(trials):
+        return folds_from(own_cuts)
 
     # Folds of the same sizes, filled in order of time whatever the class.
-    groups = trial_groups(trials)
     first = first_rows(trials)
-    start = trials.meta["order"].groupby(groups).min()
-    rank_in_time = start.rank(method="first").to_numpy(int) - 1
-    common_cuts = np.sort(own_cuts[first])[rank_in_time]  # (n_trials,)
+    in_time = _trials_in_time(trials)
+    y = trials.y[first][in_time]
+    common_cuts = np.zeros(len(first), int)  # (n_trials,)
+    common_cuts[in_time] = _with_every_class_cut(np.sort(own_cuts[first]), y)
+    return folds_from(common_cuts[trial_groups(trials)])
 
-    if _classes_are_mixed(common_cuts, trials.y[first]):
-        return folds_from(common_cuts[groups])
-    return folds_from(own_cuts)
+
+def has_extra_cuts(trials: Trials, folds: list[Fold]) -> bool:
+    "Whether `chronological` had to add a cut to make these folds."
+    _, class_sizes = np.unique(trials.y[first_rows(trials)], return_counts=True)
+    return bool(len(folds) > min(N_FOLDS, class_sizes.min()))
 
 # %% ../../nbs/evaluation/protocols.ipynb #cell-22
 def has_official_split(trials: Trials) -> bool:
@@ -228,7 +260,22 @@ def by_subject(trials: Trials, seed: int) -> list[Fold]:
     subject_numbers, _ = pd.factorize(trials.meta["subject"])
     return folds_from(subject_numbers)
 
-# %% ../../nbs/evaluation/protocols.ipynb #cell-26
+# %% ../../nbs/evaluation/protocols.ipynb #170e0aa9
+_MOSTLY = 0.9  # so that a stray file with two trials does not change the design
+
+
+def one_trial_per_file(trials: Trials) -> bool:
+    "Whether one subject's classes are made of recordings of a single trial each."
+    first = first_rows(trials)
+    recording, _ = pd.factorize(trials.meta["recording"].to_numpy()[first])
+    is_alone = np.bincount(recording)[recording] == 1  # (n_trials,)
+
+    _, codes = np.unique(trials.y[first], return_inverse=True)
+    n_alone = np.bincount(codes, weights=is_alone)  # (n_classes,)
+    is_mostly_alone = n_alone >= _MOSTLY * np.bincount(codes)
+    return bool(is_mostly_alone.all() and n_alone.max() >= 2)
+
+# %% ../../nbs/evaluation/protocols.ipynb #ba0c3a5b
 PROTOCOLS = {
     "official": Protocol("official", official),
     "by-recording": Protocol("by-recording", by_recording),
@@ -242,7 +289,7 @@ def strictest(trials: Trials) -> str:
     "What `strict` means for one subject's trials."
     if has_official_split(trials):
         return "official"
-    if _recording_folds(trials):
+    if not one_trial_per_file(trials) and _recording_folds(trials):
         return "by-recording"
     if knows_order(trials):
         return "chronological"

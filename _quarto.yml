@@ -1,23 +1,41 @@
-# `speecheeg site` renders this file in a staging folder, to which it adds the front page, pages/ and runs/.
+# The one configuration of the site. `quarto render` and `quarto preview` read it here.
+# `speecheeg site` renders a staged copy of it, without pre-render and ipynb-filters.
 project:
   type: website
   output-dir: _site
+  pre-render: speecheeg/cli/quarto.py pages # writes index.ipynb, pages/ and runs/
   render:
-    - "*.ipynb"
+    - index.ipynb
     - "pages/*.md"
     - "runs/*.ipynb"
     - "nbs/**/*.ipynb"
+    - "!nbs/index.ipynb"
+  resources:
+    - "pages/downloads/*.ipynb"
+ipynb-filters:
+  - speecheeg/cli/quarto.py # stages each notebook as it is read
+execute:
+  enabled: false
 website:
   title: speecheeg
   search: true
+  page-navigation: true
   sidebar:
     style: docked
-    collapse-level: 1
+    collapse-level: 2
     contents:
       - section: Papers
-        contents: "nbs/papers/*.ipynb"
-      - section: Results
-        contents: [pages/claims.md, pages/comparison.md, pages/scores.md]
+        contents:
+          - text: Syllables
+            href: nbs/papers/syllables.ipynb
+          - text: NES
+            href: nbs/papers/nes.ipynb
+          - text: Hierarchical features
+            href: nbs/papers/hierarchical.ipynb
+          - text: CorrNet
+            href: nbs/papers/corrnet.ipynb
+          - text: EEGNet-SPDNet
+            href: nbs/papers/eegnet_spdnet.ipynb
       - section: Guide
         contents:
           - nbs/guide/reading.ipynb
@@ -30,119 +48,160 @@ website:
           - nbs/guide/layout.ipynb
           - nbs/guide/adding_a_paper.ipynb
           - pages/reference.md
-      - section: Foundations
+      - section: Results
+        contents: [pages/claims.md, pages/comparison.md, pages/scores.md]
+      - section: Internals
         contents:
-          - nbs/api.ipynb
-          - nbs/loading.ipynb
-          - nbs/errors.ipynb
-          - nbs/storage.ipynb
-          - nbs/moves.ipynb
-      - section: Trials
-        contents:
-          - nbs/data/trials.ipynb
-          - nbs/data/channels.ipynb
-          - nbs/data/names.ipynb
-          - nbs/data/dataset.ipynb
-          - nbs/data/tasks.ipynb
-      - section: Signal processing
-        contents:
-          - nbs/signal/filters.ipynb
-          - nbs/signal/artefacts.ipynb
-          - nbs/signal/recipes.ipynb
-          - nbs/signal/windows.ipynb
-          - nbs/signal/mfcc.ipynb
-          - nbs/signal/convolution.ipynb
-          - nbs/signal/fused.ipynb
-      - section: Reading files
-        contents:
-          - nbs/io/pipeline.ipynb
-          - nbs/io/formats.ipynb
-          - nbs/io/selection.ipynb
-          - nbs/io/folders.ipynb
-          - nbs/io/recordings.ipynb
-          - nbs/io/cutting.ipynb
-          - nbs/io/continuous.ipynb
-          - nbs/io/epochs.ipynb
-          - nbs/io/npz.ipynb
-          - nbs/io/meta.ipynb
-          - nbs/io/text.ipynb
-          - nbs/io/events.ipynb
-          - nbs/io/samples.ipynb
-          - nbs/io/audio.ipynb
-          - nbs/io/bids.ipynb
-      - section: Public datasets
-        contents:
-          - nbs/datasets/catalogue.ipynb
-          - nbs/datasets/karaone.ipynb
-          - nbs/datasets/nguyen.ipynb
-          - nbs/datasets/bci2020.ipynb
-          - nbs/datasets/feis.ipynb
-          - nbs/datasets/moabb.ipynb
-          - nbs/datasets/layouts.ipynb
-          - nbs/datasets/cache.ipynb
-          - nbs/datasets/fetch.ipynb
-          - nbs/datasets/download.ipynb
-      - section: Simulation
-        contents:
-          - nbs/simulation/simulator.ipynb
-          - nbs/simulation/design.ipynb
-          - nbs/simulation/head.ipynb
-          - nbs/simulation/waveforms.ipynb
-          - nbs/simulation/background.ipynb
-          - nbs/simulation/speech.ipynb
-          - nbs/simulation/confounds.ipynb
-          - nbs/simulation/studies.ipynb
-          - nbs/simulation/study_syllables.ipynb
-          - nbs/simulation/study_nes.ipynb
-          - nbs/simulation/study_hierarchical.ipynb
-          - nbs/simulation/study_corrnet.ipynb
-          - nbs/simulation/study_eegnet_spdnet.ipynb
-      - section: Models
-        contents:
-          - nbs/models/base.ipynb
-          - nbs/models/baselines.ipynb
-          - nbs/models/training.ipynb
-          - nbs/models/eegnet.ipynb
-          - nbs/models/hmm.ipynb
-          - nbs/models/views.ipynb
-          - nbs/models/ridge.ipynb
-          - nbs/models/fusion.ipynb
-          - nbs/models/registry.ipynb
-          - nbs/models/saving.ipynb
-          - nbs/models/upgrades.ipynb
-      - section: Evaluation
-        contents: "nbs/evaluation/*.ipynb"
-      - section: Audit
-        contents:
-          - nbs/audit/report.ipynb
-          - nbs/audit/probes.ipynb
-          - nbs/audit/checks.ipynb
-          - nbs/audit/findings.ipynb
-          - nbs/audit/figures.ipynb
-          - nbs/audit/auditing.ipynb
-          - nbs/audit/records.ipynb
-      - section: Ledger
-        contents: "nbs/ledger/*.ipynb"
-      - section: Runs
-        contents: "nbs/runs/*.ipynb"
-      - section: Site
-        contents: "nbs/site/*.ipynb"
-      - section: Command line
-        contents: "nbs/cli/*.ipynb"
+          - section: Foundations
+            contents:
+              - nbs/api.ipynb
+              - nbs/loading.ipynb
+              - nbs/errors.ipynb
+              - nbs/storage.ipynb
+              - nbs/moves.ipynb
+          - section: Trials
+            contents:
+              - nbs/data/trials.ipynb
+              - nbs/data/channels.ipynb
+              - nbs/data/names.ipynb
+              - nbs/data/dataset.ipynb
+              - nbs/data/tasks.ipynb
+          - section: Signal processing
+            contents:
+              - nbs/signal/filters.ipynb
+              - nbs/signal/artefacts.ipynb
+              - nbs/signal/recipes.ipynb
+              - nbs/signal/windows.ipynb
+              - nbs/signal/mfcc.ipynb
+              - nbs/signal/convolution.ipynb
+              - nbs/signal/fused.ipynb
+          - section: Reading files
+            contents:
+              - nbs/io/pipeline.ipynb
+              - nbs/io/formats.ipynb
+              - nbs/io/selection.ipynb
+              - nbs/io/folders.ipynb
+              - nbs/io/recordings.ipynb
+              - nbs/io/cutting.ipynb
+              - nbs/io/continuous.ipynb
+              - nbs/io/epochs.ipynb
+              - nbs/io/npz.ipynb
+              - nbs/io/meta.ipynb
+              - nbs/io/text.ipynb
+              - nbs/io/events.ipynb
+              - nbs/io/samples.ipynb
+              - nbs/io/audio.ipynb
+              - nbs/io/bids.ipynb
+          - section: Public datasets
+            contents:
+              - nbs/datasets/catalogue.ipynb
+              - nbs/datasets/karaone.ipynb
+              - nbs/datasets/nguyen.ipynb
+              - nbs/datasets/bci2020.ipynb
+              - nbs/datasets/feis.ipynb
+              - nbs/datasets/moabb.ipynb
+              - nbs/datasets/layouts.ipynb
+              - nbs/datasets/cache.ipynb
+              - nbs/datasets/fetch.ipynb
+              - nbs/datasets/download.ipynb
+          - section: Simulation
+            contents:
+              - nbs/simulation/simulator.ipynb
+              - nbs/simulation/design.ipynb
+              - nbs/simulation/head.ipynb
+              - nbs/simulation/waveforms.ipynb
+              - nbs/simulation/background.ipynb
+              - nbs/simulation/speech.ipynb
+              - nbs/simulation/confounds.ipynb
+              - nbs/simulation/studies.ipynb
+              - nbs/simulation/study_syllables.ipynb
+              - nbs/simulation/study_nes.ipynb
+              - nbs/simulation/study_hierarchical.ipynb
+              - nbs/simulation/study_corrnet.ipynb
+              - nbs/simulation/study_eegnet_spdnet.ipynb
+          - section: Models
+            contents:
+              - nbs/models/base.ipynb
+              - nbs/models/baselines.ipynb
+              - nbs/models/training.ipynb
+              - nbs/models/eegnet.ipynb
+              - nbs/models/hmm.ipynb
+              - nbs/models/views.ipynb
+              - nbs/models/ridge.ipynb
+              - nbs/models/fusion.ipynb
+              - nbs/models/registry.ipynb
+              - nbs/models/saving.ipynb
+              - nbs/models/upgrades.ipynb
+          - section: Evaluation
+            contents: "nbs/evaluation/*.ipynb"
+          - section: Audit
+            contents:
+              - nbs/audit/report.ipynb
+              - nbs/audit/probes.ipynb
+              - nbs/audit/checks.ipynb
+              - nbs/audit/findings.ipynb
+              - nbs/audit/figures.ipynb
+              - nbs/audit/auditing.ipynb
+              - nbs/audit/records.ipynb
+          - section: Ledger
+            contents: "nbs/ledger/*.ipynb"
+          - section: Runs
+            contents: "nbs/runs/*.ipynb"
+          - section: Site
+            contents:
+              - nbs/site/rendering.ipynb
+              - nbs/site/staging.ipynb
+              - nbs/site/cells.ipynb
+              - nbs/site/outputs.ipynb
+              - nbs/site/markup.ipynb
+              - nbs/site/pages.ipynb
+              - nbs/site/ledger.ipynb
+              - nbs/site/comparison.ipynb
+              - nbs/site/scores.ipynb
+              - nbs/site/reference.ipynb
+              - nbs/site/serving.ipynb
+          - section: Command line
+            contents: "nbs/cli/*.ipynb"
 format:
   html:
     toc: true
     html-math-method: mathml
-    page-layout: full
+    html-table-processing: none
+    notebook-links: false
+    grid:
+      sidebar-width: 230px
+      body-width: 800px
+      margin-width: 190px
+      gutter-width: 1.2rem
     include-in-header:
       text: |
         <style>
-        body.docked #quarto-content { --sd-sidebar-width: 205px; --sd-margin-width: 160px; --sd-gap: 1.25rem; }
-        main p, main li { max-width: 50rem; }
-        main pre code { font-size: 0.88em; }
-        .math.display { display: block; overflow-x: auto; padding: 0.3em 0; }
-        main table:not(.dataframe) { display: block; overflow-x: auto; font-size: 0.9em; }
-        main table.dataframe { white-space: nowrap; width: auto; font-size: 0.95em; border: 0 solid #dee2e6; }
-        main table.dataframe * { border-color: #dee2e6; }
-        main table.dataframe th, main table.dataframe td { padding: 0.2em 0.6em; }
+        /* The grid above, for smalldocs. */
+        body.docked #quarto-content { --sd-sidebar-width: 215px; --sd-margin-width: 170px; --sd-body-width: 800px; --sd-gap: 1.4rem; }
+        main { overflow-wrap: break-word; }
+        main p code, main li code { white-space: pre-wrap; }
+        .page-opening { background: #f1f6fa; border-left: 4px solid #0072b2; padding: 0.6em 1em; margin: 1em 0; font-size: 0.92em; }
+        .page-opening p { margin: 0; }
+        main details { margin-bottom: 0.8em; }
+
+        /* A line of 88 characters fits a laptop, and a longer one wraps. */
+        main pre, main pre code { font-size: 13px; }
+        @media (min-width: 768px) {
+          main pre, main pre > code, main pre > code.sourceCode { white-space: pre-wrap !important; overflow-wrap: anywhere; }
+        }
+
+        /* What is too wide for a phone scrolls by itself, and not the page. */
+        .math.display, math[display="block"] { max-width: 100%; overflow-x: auto; overflow-y: hidden; padding: 0.3em 0; }
+        .math.display { display: block; }
+        main table { display: block; overflow-x: auto; font-size: 0.9em; }
+        main table col { width: auto !important; }
+        main table.dataframe { border: 0; border-collapse: collapse; font-size: 13px; margin-bottom: 1em; }
+        main table.dataframe tr { border-bottom: 1px solid #dee2e6; }
+        main table.dataframe th, main table.dataframe td { border: 0; padding: 0.25em 0.55em; text-align: left; }
+
+        /* A figure fits the column, and a tap shows it at its full size. */
+        main figure { margin: 1em 0; overflow-x: auto; outline: none; }
+        main figure img { max-width: 100%; }
+        main figcaption { position: sticky; left: 0; margin-top: 0.3em; color: #595959; font-size: 0.88em; }
+        @media (max-width: 767px) { main figure:focus img { max-width: none; } }
         </style>

@@ -159,6 +159,8 @@ website:
               - nbs/site/comparison.ipynb
               - nbs/site/scores.ipynb
               - nbs/site/reference.ipynb
+              - nbs/site/fallback.ipynb
+              - nbs/site/reuse.ipynb
               - nbs/site/serving.ipynb
           - section: Command line
             contents: "nbs/cli/*.ipynb"
@@ -169,19 +171,21 @@ format:
     html-table-processing: none
     notebook-links: false
     grid:
-      sidebar-width: 230px
-      body-width: 800px
-      margin-width: 190px
-      gutter-width: 1.2rem
+      sidebar-width: 290px
+      body-width: 760px
+      margin-width: 220px
+      gutter-width: 1.4rem
     include-in-header:
       text: |
         <style>
         /* The grid above, for smalldocs. */
-        body.docked #quarto-content { --sd-sidebar-width: 215px; --sd-margin-width: 170px; --sd-body-width: 800px; --sd-gap: 1.4rem; }
+        body.docked #quarto-content { --sd-sidebar-width: 240px; --sd-margin-width: 185px; --sd-body-width: 800px; --sd-gap: 1.4rem; }
         main { overflow-wrap: break-word; }
         main p code, main li code { white-space: pre-wrap; }
         .page-opening { background: #f1f6fa; border-left: 4px solid #0072b2; padding: 0.6em 1em; margin: 1em 0; font-size: 0.92em; }
         .page-opening p { margin: 0; }
+        main summary { font-size: 0.9em; }
+        main h2 { margin-top: 1.8em; }
         main details { margin-bottom: 0.8em; }
 
         /* A line of 88 characters fits a laptop, and a longer one wraps. */

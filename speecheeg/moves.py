@@ -86,7 +86,7 @@ MOVES |= {
     "models.fusion:held_out_ridge": "models.ridge",
 }
 
-# %% ../nbs/moves.ipynb #cell-6
+# %% ../nbs/moves.ipynb #9cd3508f
 MOVES |= {
     "runs.bench:sweep_rerun": "cli.benchmarks",
     "runs.bench:BENCHMARKS": "cli.benchmarks",
@@ -111,6 +111,7 @@ MOVES |= {
     "runs.results:read_record": "evaluation.records",
     "runs.runner:Planned": "runs.planning",
     "runs.runner:plan_runs": "runs.planning",
+    "runs.site:with_mathml": "site.fallback",
     "runs.site:staged": "site.staging",
     "runs.site:site_config": "site.staging",
     "runs.site:stage": "cli.manual",

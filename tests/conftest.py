@@ -13,6 +13,8 @@ def private_folders(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("SPEECHEEG_DATA", str(home / "data"))
     monkeypatch.setenv("SPEECHEEG_CACHE", str(home / "cache"))
     monkeypatch.chdir(home)
+    # Quarto takes minutes, so only its own tests use it.
+    monkeypatch.setenv("SPEECHEEG_RENDERER", "smalldocs")
 
 
 @pytest.fixture(scope="session")

@@ -44,11 +44,11 @@ def electrode_positions() -> dict[str, Array]:
     known = dict(on_head.get_positions()["ch_pos"])
     return known | {"CB1": known["I1"], "CB2": known["I2"]}
 
-# %% ../../nbs/data/channels.ipynb #6986e71f
+# %% ../../nbs/data/channels.ipynb #0a65abbf
 _PADDING = " .\t\0"
-# A leading "eeg" with its separator, a trailing reference such as "-ref", or a remark
-# in brackets, as in "T7 (T3)".
-_DECORATION = re.compile(r"^eeg[\s._:-]+|-(ref|le|avg)$|\s*\(.*\)$")
+# A leading "eeg" with its separator, a trailing reference such as "-ref", or another
+# name in brackets, as in "T7 (T3)". A remark such as "(EOG)" says more, and stays.
+_DECORATION = re.compile(r"^eeg[\s._:-]+|-(ref|le|avg)$|\s*\(([a-z]{1,2}\d+|inion)\)$")
 
 
 @cache

@@ -16,7 +16,7 @@ from ..data.trials import UNLABELLED
 from ..errors import InputError
 from .selection import Selection
 
-# %% ../../nbs/io/paths.ipynb #3d22a0c9
+# %% ../../nbs/io/paths.ipynb #8c229c7f
 # A word for a sitting and its number, unless it is the end of a longer word.
 SITTING = re.compile(
     r"""(?<![^\W\d_])
@@ -26,11 +26,19 @@ SITTING = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _NOT_A_PERSON = re.compile(
-    r"""ses-\w+ | session [\s._-] [a-z]                         # ses-pre, session_b
-    | (?:OpenBCISession_)? (?:19|20)\d\d [._-]? \d\d [._-]? \d\d [\d\s.:_T-]*  # a date
-    | \d\d? [._-] \d\d? [._-] (?:19|20)\d\d                     # one with its year last
-    | train(?:ing)? | test(?:ing)? | val(?:id|idation)?""",
+    r"""ses-\w+ | session [\s._-]* (?: [a-z] | one | two | three | four | five )
+    | (?: first | second | third | pre | post ) (?: [\s._-]* session )?
+    | (?: mon | tues | wednes | thurs | fri | satur | sun ) day
+    | morning | afternoon | evening
+    | (?: trial | take ) [\s._-]* \d+
+    | train(?:ing)? | test(?:ing)? | val(?:id|idation)?
+    # A date with its year first, and perhaps a time. Then one with its year last.
+    | (?:OpenBCISession_)? (?:19|20)\d\d [._-]? \d\d [._-]? \d\d [\d\s.:_T-]*
+    | \d\d? [._-] \d\d? [._-] (?:19|20)\d\d""",
     re.IGNORECASE | re.VERBOSE,
+)
+_PLAINLY_A_PERSON = re.compile(
+    r"sub-.+|(s|p|sub|subj|subject|participant|patient|user)[\s._-]*\d+", re.IGNORECASE
 )
 
 
@@ -80,25 +88,48 @@ def _plain_place(file: Path, root: Path) -> Place:
     *folders, name = file.relative_to(root).parts
     return Place(subject_among(folders, name, root), rest="/".join([*folders, name]))
 
-# %% ../../nbs/io/paths.ipynb #2c23112e
+# %% ../../nbs/io/paths.ipynb #7b02959a
+def _composed(text: str) -> str:
+    "Text with each accented letter as one character."
+    return unicodedata.normalize("NFC", text)
+
+# %% ../../nbs/io/paths.ipynb #55d74228
+def _class_depth(folders_of: Sequence[Sequence[str]]) -> int:
+    "How many folders up from the files their classes are, given each file's folders."
+    depth = 1
+    while all(len(folders) > depth for folders in folders_of):
+        here = {folders[-depth] for folders in folders_of}
+        above = {folders[-depth - 1] for folders in folders_of}
+        people = {name for name in here if _PLAINLY_A_PERSON.fullmatch(name)}
+        could_be_classes = any(_person_in(name) for name in here - people)
+        people_above = all(_PLAINLY_A_PERSON.fullmatch(name) for name in above)
+        if could_be_classes or people_above or len(above) < 2:
+            break
+        depth += 1
+    return depth
+
+
 def _by_folder(files: Sequence[Path], root: Path) -> dict[Path, Place]:
     "The places of the files that lie in a class's folder."
-    has_subfolders = any(file.parent != root for file in files)
+    below = [file for file in files if file.parent != root]
+    if not below:
+        label = root.resolve().name
+        return {file: replace(_plain_place(file, root), label=label) for file in files}
+
+    depth = _class_depth([file.parent.relative_to(root).parts for file in below])
     places = {}
-    for file in files:
+    for file in below:
         *folders, name = file.relative_to(root).parts
-        if folders:
-            label = folders.pop()
-        elif has_subfolders:
-            continue
-        else:
-            label = root.resolve().name
+        label = folders.pop(-depth)
         subject = subject_among(folders, name, root)
         places[file] = Place(subject, label, rest="/".join([*folders, name]))
     return places
 
-# %% ../../nbs/io/paths.ipynb #91423a19
-_ENDINGS = re.compile(r"([-_](raw|eeg|epo))?(\.[a-z][a-z0-9]{0,3})+$", re.IGNORECASE)
+# %% ../../nbs/io/paths.ipynb #037ab8e9
+# The ending, with what MNE or Emotiv's program puts before it.
+_ENDINGS = re.compile(
+    r"([-_](raw|eeg|epo))?(\.(md|mc|pm|fe|bp))*\.[a-z0-9]+(\.gz)?$", re.IGNORECASE
+)
 _SEPARATORS = " ._-()"
 _COUNTED = re.compile(r"(?<![^\W\d_])(trial|take|rep|epoch)[\s._-]*\d+", re.IGNORECASE)
 _NUMBERINGS = (
@@ -144,7 +175,7 @@ def _by_name(files: Sequence[Path], root: Path) -> dict[Path, Place]:
         places[file] = Place(subject, label, rest=rest)
     return places
 
-# %% ../../nbs/io/paths.ipynb #165d1af0
+# %% ../../nbs/io/paths.ipynb #01633926
 def _match(pattern: str, file: Path, root: Path) -> re.Match[str] | None:
     "Where a pattern finds a file's class."
     below = file.relative_to(root).as_posix()
@@ -154,7 +185,7 @@ def _match(pattern: str, file: Path, root: Path) -> re.Match[str] | None:
         texts.append("/".join([*above[-n_folders:], below]))
 
     for text in texts:
-        found = re.search(pattern, unicodedata.normalize("NFC", text))
+        found = re.search(pattern, _composed(text))
         if found and found["label"] and "/" not in found["label"]:
             return found
     return None
@@ -192,12 +223,7 @@ def _by_pattern(files: Sequence[Path], root: Path, pattern: str) -> dict[Path, P
         places[file] = Place(subject, groups["label"], recording, order, rest)
     return places
 
-# %% ../../nbs/io/paths.ipynb #07910351
-_PLAINLY_A_PERSON = re.compile(
-    r"sub-.+|(s|p|sub|subj|subject|participant|patient|user)[\s._-]*\d+", re.IGNORECASE
-)
-
-
+# %% ../../nbs/io/paths.ipynb #2882115c
 def _subject_notes(places: dict[Path, Place], root: Path) -> list[str]:
     "Notes on the folders that were taken for people, and for one person's sessions."
     subjects = list(dict.fromkeys(place.subject for place in places.values()))
@@ -223,7 +249,26 @@ def _subject_notes(places: dict[Path, Place], root: Path) -> list[str]:
         "If they are several people, call them sub-01, sub-02 and so on."
     ]
 
-# %% ../../nbs/io/paths.ipynb #eaaa09e0
+# %% ../../nbs/io/paths.ipynb #80265dbb
+def _label_notes(places: dict[Path, Place], root: Path, label_from: str) -> list[str]:
+    "A note with an example, if some class is not where `label_from` plainly says."
+    for file, place in places.items():
+        path = file.relative_to(root).as_posix()
+        if label_from == "name" and place.label != _composed(file.stem):
+            how = "Names are read without their numbering"
+        elif label_from == "folder" and place.label != _composed(file.parent.name):
+            if file.parent == root:
+                continue
+            how = "The files' own folders are called like sittings or people"
+        else:
+            continue
+        return [
+            f"{how}, so {path} is of the class '{place.label}'. "
+            "For another reading, give --label-from a pattern."
+        ]
+    return []
+
+# %% ../../nbs/io/paths.ipynb #d4fa4f6f
 def _labelled_places(
     files: Sequence[Path], root: Path, label_from: str
 ) -> dict[Path, Place]:
@@ -237,7 +282,7 @@ def _labelled_places(
 
     spelling_of: dict[str, str] = {}
     for file, place in places.items():
-        label = unicodedata.normalize("NFC", str(place.label))
+        label = _composed(str(place.label))
         other = spelling_of.setdefault(label.casefold(), label)
         if other != label:
             cause = (
@@ -248,7 +293,7 @@ def _labelled_places(
         places[file] = replace(place, label=label)
     return places
 
-# %% ../../nbs/io/paths.ipynb #555cd5a9
+# %% ../../nbs/io/paths.ipynb #bedc321e
 def find_places(
     files: Sequence[Path], root: Path, selection: Selection
 ) -> tuple[dict[Path, Place], list[str]]:
@@ -273,11 +318,4 @@ def find_places(
         raise InputError(root, cause, remedy)
     if others:
         notes.append(f"Left out, as --label-from finds no class for them: {names}.")
-    is_shortened = any(place.label != file.stem for file, place in places.items())
-    if label_from == "name" and is_shortened:
-        file, place = next(iter(places.items()))
-        notes.append(
-            f"Names are read without their numbering, so {file.name} is of the class "
-            f"'{place.label}'. For another reading, give --label-from a pattern."
-        )
-    return places, notes
+    return places, notes + _label_notes(places, root, label_from)

@@ -69,7 +69,7 @@ def recognise(origin: Origin) -> Format:
     "The format whose reader gives this recording's samples."
     return origin.layout or format_of(origin.where)
 
-# %% ../../nbs/io/pipeline.ipynb #54689d14
+# %% ../../nbs/io/pipeline.ipynb #fd41d2df
 def _reading_of(origin: Origin, reading: Reading) -> Reading:
     "A reading with the file's name, and with where its labels came from."
     labels = origin.labels_from or reading.labels or "its annotations or triggers"
@@ -81,7 +81,7 @@ def read_origin(origin: Origin, selection: Selection) -> Continuous | Trials:
     if origin.opened:
         return origin.opened.pop()
     if origin.labels_from:
-        selection = replace(selection, label_column=None)
+        selection = replace(selection, label_column=None, unlabelled=True)
     found = open_file(recognise(origin), origin.where, origin.subject, selection)
     if isinstance(found, Continuous):
         return replace(found, reading=_reading_of(origin, found.reading))

@@ -50,6 +50,7 @@ def has_note(trials, text):
     ("label_from", "names"),
     [
         ("folder", ["yes/t1", "no/t2", "no/t3", "yes/t10"]),
+        ("folder", ["yes/take1/a", "no/take2/a", "no/take3/a", "yes/take4/a"]),
         ("name", ["yes_1", "no_2", "no_3", "yes_10"]),
         ("name", ["01-yes", "02-no", "03-no", "04-yes"]),
         ("folder", ["day1/yes/1", "day1/no/2", "day2/no/1", "day2/yes/2"]),
@@ -177,7 +178,7 @@ def places(paths, **options):
         ("ada/day1 ada/day2 bo/day1", "ada ada bo", "2 people"),
         ("day1/ada day1/bo day2/ada", "ada bo ada", "2 people"),
         ("ada_day1 ada_day2 bo_day1", "ada ada bo", "2 people"),
-        ("monday tuesday", "monday tuesday", "folder called sub-01"),
+        ("april may", "april may", "folder called sub-01"),
         ("S01 S02", "S01 S02", None),
         ("sub-01/monday sub-01/tuesday", "sub-01 sub-01", None),
     ],

@@ -4,11 +4,10 @@
 __all__ = ['LABEL_COLUMNS', 'plain_name', 'find_column', 'column_called', 'check_labels', 'counts_samples', 'read_events',
            'rows_of', 'sidecar']
 
-# %% ../../nbs/io/events.ipynb #f121137f
+# %% ../../nbs/io/events.ipynb #a5d56652
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['MAX_TEXT_BYTES', 'UNREADABLE', 'Row', 'open_text', 'tidy', 'sheet_rows', 'Table', 'open_table', 'peek', 'with_header',
-           'is_number', 'numbers', 'number_block']
+           'numbers', 'is_number', 'usual_numbers', 'number_block']
 
 # %% ../../nbs/io/text.ipynb #42d51a9b
 import codecs
@@ -235,7 +235,7 @@ def _decimal_mark(cells: Sequence[str], separator: str) -> str | None:
     only_some_have_points = 0 < len(marked) < len(cells)
     return None if has_semicolons and only_some_have_points else "."
 
-# %% ../../nbs/io/text.ipynb #4db105cc
+# %% ../../nbs/io/text.ipynb #f73e0ff1
 # A typeset minus becomes a plain one. Spaces and apostrophes in thousands are dropped.
 _SPELLING = str.maketrans("\u2212", "-", " '\u2019\u202f")
 
@@ -253,12 +253,6 @@ def _to_float(cell: str, mark: str) -> float:
         return float(cell.replace(",", "."))
     except ValueError:
         return np.nan
-
-
-def is_number(cell: str) -> bool:
-    "Whether a cell holds a finite number, under either decimal mark."
-    plain = cell.translate(_SPELLING)
-    return any(math.isfinite(_to_float(plain, mark)) for mark in ".,")
 
 
 def numbers(table: Table, column: int, rows: Sequence[Row]) -> Array:
@@ -287,6 +281,30 @@ def numbers(table: Table, column: int, rows: Sequence[Row]) -> Array:
         )
         raise InputError(table.path, cause, "Correct or remove that line.")
     return values
+
+# %% ../../nbs/io/text.ipynb #4ed52986
+def _rough_number(cell: str) -> float:
+    "The number in a cell under whichever decimal mark gives one, or NaN."
+    for mark in ".,":
+        value = _to_float(cell.translate(_SPELLING), mark)
+        if math.isfinite(value):
+            return value
+    return math.nan
+
+
+def is_number(cell: str) -> bool:
+    "Whether a cell holds a finite number, under either decimal mark."
+    return not math.isnan(_rough_number(cell))
+
+
+def usual_numbers(rows: Sequence[Sequence[str]]) -> list[float]:
+    "The median of each column of these rows, or NaN if most of it is not numbers."
+    medians = []
+    for cells in zip(*rows, strict=True):
+        values = [_rough_number(cell) for cell in cells if is_number(cell)]
+        is_numeric = len(values) > len(cells) / 2
+        medians.append(float(np.median(values)) if is_numeric else math.nan)
+    return medians
 
 # %% ../../nbs/io/text.ipynb #a9088c62
 def _plain_numbers(cells: list[str], separator: str) -> Array | None:

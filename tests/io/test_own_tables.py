@@ -1,0 +1,208 @@
+"""Home-made tables of samples: their stamps, units, labels and options."""
+
+import numpy as np
+import pytest
+from headset_files import (
+    CODES,
+    MARK,
+    START,
+    TMAX,
+    check,
+    dated,
+    home_made,
+    joined,
+    save,
+    stream,
+)
+
+from speecheeg import InputError, load
+from speecheeg.io import text
+from speecheeg.io.gaps import read_timing
+from speecheeg.io.samples import read_samples
+
+pytestmark = pytest.mark.filterwarnings("ignore::speecheeg.errors.DataWarning")
+
+# The column's name, how a Unix time is written in it, and whether it gives the date.
+STAMPS = {
+    "seconds": ("t", lambda t: f"{t - START + 5000:.4f}", False),
+    "milliseconds": ("Time", lambda t: round(1e3 * (t - START)), False),
+    "microseconds": ("micros", lambda t: round(1e6 * (t - START)), False),
+    "named": ("time_ms", lambda t: f"{1e3 * (t - START):.1f}", False),
+    "unix": ("Unix time", lambda t: f"{t:.3f}", True),
+    "unix-ms": ("Timestamp", lambda t: round(1e3 * t), True),
+    "unix-ns": ("ts", lambda t: round(1e9 * t), True),
+    "whole-seconds": ("Timestamp", int, True),
+    "date": ("DateTime", dated, True),
+    "iso": ("time", lambda t: dated(t + 3600).replace(" ", "T") + "+01:00", True),
+    "midnight": ("Time", lambda t: dated(t + 14 * 3600 - 2)[11:], False),
+    "spreadsheet": ("Time", lambda t: f"{t / 86400 + 25569:.10f}", True),
+}
+
+
+@pytest.mark.parametrize("name", STAMPS)
+@pytest.mark.parametrize("packet", [1, 5])
+def test_stamps_in_any_form(tmp_path, name, packet):
+    heading, stamp, is_dated = STAMPS[name]
+    samples = stream(125, 3, packet=packet, jitter=0.002 * (packet > 1))
+    path = save(tmp_path / "day.csv", home_made(samples, heading, stamp))
+    trials = load(path, tmax=TMAX)
+    check(trials)
+    assert trials.sfreq == 125
+    started = trials.readings[0].started
+    assert started == (pytest.approx(START, abs=0.1) if is_dated else None)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_loss_is_found_and_a_stall_is_not(seed):
+    rng = np.random.default_rng(seed)
+    rate = int(rng.choice([125, 200, 256, 500]))
+    packet = int(rng.choice([1, 2, 12, rate // 2]))
+    stamps = stream(rate, 1, packet=packet, jitter=0.004, codes=[1] * 80).stamps
+    stall = START + rng.uniform(3, 12)
+    stamps[(stamps > stall) & (stamps < stall + 2)] = stall + 2
+
+    timing = read_timing(stamps, None, None, least=0.03)
+    assert timing.gaps == []
+    assert 1 / timing.period == pytest.approx(rate, rel=0.005)
+
+    row = packet * (20 * rate // packet)
+    stamps[row:] += 0.8
+    (gap,) = read_timing(stamps, None, None, least=0.03).gaps
+    assert gap.row == row
+    assert gap.seconds == pytest.approx(0.8, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("stamp", "message"),
+    [
+        (lambda t: round(100 * (t - START)), "milliseconds at 1000 Hz, or samples"),
+        (lambda t: "1.70929E+12", "does not advance"),
+        (lambda t: f"{START - t:.2f}", "runs backwards"),
+        (lambda t: f"{20 * (t - START):.1f}", r"every 0\.2 s"),
+    ],
+)
+def test_stamps_that_give_no_rate(tmp_path, stamp, message):
+    path = save(tmp_path / "day.csv", home_made(stream(100, 3), stamp=stamp))
+    with pytest.raises(InputError, match=message):
+        load(path)
+    if "backwards" not in message:
+        check(load(path, sfreq=100, tmax=TMAX))
+
+
+@pytest.mark.parametrize("line", [2, 300])
+@pytest.mark.parametrize("stamp", [lambda t: t - START, dated])
+@pytest.mark.parametrize("cell", ["#VALUE!", ""])
+def test_a_spoiled_stamp_is_named(tmp_path, line, stamp, cell):
+    lines = home_made(stream(100, 3), stamp=stamp)
+    lines[line - 1] = cell + "," + lines[line - 1].partition(",")[2]
+    with pytest.raises(InputError, match=f"line {line} has '?{cell or 'nothing'}"):
+        load(save(tmp_path / "day.csv", lines))
+
+
+def in_units(head, scales):
+    """A file under these first lines, with each channel in so many µV."""
+    lines = list(head)
+    for i, eeg, code, _ in stream(100, 3):
+        lines.append(f"{10 * i},{joined(np.divide(eeg, scales), digits=9)},{code}")
+    return lines
+
+
+@pytest.mark.parametrize(
+    ("head", "scales", "unit"),
+    [
+        (["Time,C3 (mV),Cz [V],C4_uV,Marker"], [1e3, 1e6, 1], None),
+        (["Time,C3 (mV),Cz,C4,Marker"], [1e3, 1e3, 1], None),
+        (["Time,C3,Cz,C4,Marker", "ms,µV,mV,volts,"], [1, 1e3, 1e6], None),
+        (["Time,C3,Cz,C4,Marker", "[ms],[mV],[mV],[mV],-"], 1e3, None),
+        (["# Unit: mV", "Time,C3,Cz,C4,Marker"], 1e3, None),
+        (["Time,C3,Cz,C4,Marker"], 1e6, None),
+        (["Time,C3,Cz,C4,Marker"], 1e3, "mV"),
+        (["Time,C3 (V),Cz (V),C4 (mV),Marker"], 1, "uV"),
+    ],
+)
+def test_each_column_has_its_own_unit(tmp_path, head, scales, unit):
+    path = save(tmp_path / "day.csv", in_units(head, scales))
+    check(load(path, unit=unit, tmax=TMAX))
+
+
+def test_a_size_that_suits_millivolts_is_noted(tmp_path):
+    path = save(tmp_path / "day.csv", in_units(["Time,C3,Cz,C4,Marker"], 1e3))
+    assert any("millivolts" in note for note in load(path, tmax=TMAX).notes)
+
+
+def labelled(heading, labels, trials=False, between=(), time=None):
+    """Trials of 40 rows with a label on each, and the rows `between` after every one."""
+    rng = np.random.default_rng(0)
+    lines = [f"time,C3,C4,{'trial' if trials else 'battery'},{heading}"]
+    for trial, code in enumerate(CODES):
+        for row, label in enumerate([labels[code - 1]] * 40 + list(between)):
+            eeg = rng.normal(size=2)
+            eeg[code - 1] += MARK * (row == 0)
+            seconds = (len(lines) - 1) / 100 if time is None else time(trial, row)
+            lines.append(f"{seconds:.2f},{joined(eeg)},{trial},{label}")
+    return lines
+
+
+@pytest.mark.parametrize("labels", [("yes", "no"), ("0", "1")])
+@pytest.mark.parametrize(
+    "told_apart_by",
+    [
+        {"trials": True},
+        {},  # their lengths
+        {"time": lambda trial, row: row / 100},
+        {"time": lambda trial, row: 3 * trial + row / 100},
+        {"between": [""] * 30},
+    ],
+)
+def test_trials_that_touch_stay_apart(tmp_path, labels, told_apart_by):
+    path = save(tmp_path / "day.csv", labelled("Vowel", labels, **told_apart_by))
+    trials = load(path, label_column="vowel")
+    check(trials, labels)
+    assert trials.X.shape == (8, 2, 40)
+
+
+def test_zero_between_labels_is_no_class_unless_named(tmp_path):
+    path = save(tmp_path / "day.csv", labelled("label", "12", between="0" * 40))
+    trials = load(path)
+    check(trials)
+    assert any("0 is taken as no event" in note for note in trials.notes)
+    assert len(load(path, classes=["0", "1", "2"])) == 16
+
+
+def test_two_columns_of_labels(tmp_path):
+    lines = home_made(stream(100, 3))
+    lines = [lines[0] + ",Condition"] + [line + ",silent" for line in lines[1:]]
+    path = save(tmp_path / "day.csv", lines)
+    trials = load(path, tmax=TMAX)
+    assert any("'Condition', not from Marker" in note for note in trials.notes)
+    check(load(path, tmax=TMAX, label_column="Marker"))
+    with pytest.raises(InputError, match=r"no column 'Cue'.*Marker, Condition"):
+        load(path, label_column="Cue")
+
+
+def test_a_column_of_codes_is_not_decoded_in_silence(tmp_path):
+    lines = ["Time,left,middle,right,Direction"]
+    for i, eeg, code, _ in stream(100, 3):
+        lines.append(f"{i / 100},{joined(eeg)},{code}")
+    path = save(tmp_path / "day.csv", lines)
+    samples = read_samples(path)
+    assert samples.reading.could_label == ("Direction",)
+    assert any("'Direction' is decoded as EEG" in note for note in samples.notes)
+    check(load(path, label_column="Direction", tmax=TMAX))
+
+
+def test_an_excluded_column_may_hold_anything(tmp_path):
+    lines = home_made(stream(100, 3))
+    lines = [lines[0] + ",O1"] + [line + ",railed" for line in lines[1:]]
+    path = save(tmp_path / "day.csv", lines)
+    with pytest.raises(InputError, match="line 2 has 'railed' under 'O1'"):
+        load(path)
+    check(load(path, exclude=["o1"], tmax=TMAX))
+
+
+def test_too_much_text_is_refused_unread(tmp_path):
+    path = save(tmp_path / "day.csv", home_made(stream(100, 3)))
+    with path.open("r+b") as file:
+        file.truncate(text.MAX_TEXT_BYTES + 1)  # takes no room on the disk
+    with pytest.raises(InputError, match=r"more than 4 GiB.*Split it"):
+        load(path)

@@ -93,9 +93,9 @@ def _possible_boards(table: Table, rows: list[Row], clock: int) -> list[Board]:
         return [min(boards, key=lambda board: _rate_error(board, shown))]
     return boards
 
-# %% ../../nbs/io/brainflow.ipynb #50088552
-# Ten digits, as Unix time has, or a number in the order of 1e9.
-BRAINFLOW = re.compile(r"\d{10}|\d[eE]\+?0?9\b")
+# %% ../../nbs/io/brainflow.ipynb #0191ea40
+# Ten digits, as Unix time has, perhaps in groups, or a number in the order of 1e9.
+BRAINFLOW = re.compile(r"\d(\W?\d{3}){3}|\d[eE]\+?0?9\b")
 _ROWS_SEEN = 2000
 
 

@@ -133,13 +133,17 @@ def open_samples(path: Path) -> Table:
     remedy = "Add a line such as Time,C3,Cz,C4 above the samples, with commas or tabs."
     raise InputError(path, "has no header that names its channels", remedy)
 
-# %% ../../nbs/io/columns.ipynb #84966980
+# %% ../../nbs/io/columns.ipynb #be6252ab
+_LIKE_A_SAMPLE = re.compile(r".*\d.*|nan|n/?a|-?inf|#.+", re.IGNORECASE)
+
+
 def _take_row_of_units(table: Table) -> list[str] | None:
     "The first row of a table, if it holds units. It is then no longer among the rows."
     for _, cells in peek(table, 1):
         has_voltage = any(split_unit(cell)[1] for cell in cells)
-        has_time = any(re.fullmatch(ANY_TIME_UNIT, plain_name(cell)) for cell in cells)
-        if (has_voltage or has_time) and not any(is_number(cell) for cell in cells):
+        has_number = any(is_number(cell) for cell in cells)
+        is_like_a_sample = any(_LIKE_A_SAMPLE.fullmatch(cell) for cell in cells)
+        if not is_like_a_sample or (has_voltage and not has_number):
             next(table.rows)
             return cells
     return None

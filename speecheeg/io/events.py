@@ -120,7 +120,10 @@ def _only_column(table: Table, patterns: Sequence[str]) -> int:
         raise InputError(table.path, cause, "Rename one of them.")
     return column
 
-# %% ../../nbs/io/events.ipynb #ae7c604d
+# %% ../../nbs/io/events.ipynb #a19934ee
+_SPREADSHEET_ERRORS = ("#VALUE!", "#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!")
+
+
 def _likeness(label: str) -> str:
     "A label in lower case, with letters of the usual width and no full stop."
     letters = []
@@ -137,6 +140,9 @@ def check_labels(path: Path, labels: Sequence[str], lines: Sequence[int]) -> Non
         if not label or "\n" in label:
             cause = f"line {line} has no label on one line"
             raise InputError(path, cause, "Fill it in, or remove the line.")
+        if label in _SPREADSHEET_ERRORS:
+            cause = f"line {line} has a spreadsheet's error, {label}, for a label"
+            raise InputError(path, cause, "Correct or remove that line.")
         if UNREADABLE in label:
             cause = (
                 f"the label '{label}' in line {line} is in a legacy encoding, "

@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['as_label', 'Run', 'find_runs', 'Mark', 'MarkerColumn', 'column_marks']
 
-# %% ../../nbs/io/markers.ipynb #f5d3c379
+# %% ../../nbs/io/markers.ipynb #58893b63
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,7 +16,7 @@ import pandas as pd
 from .events import plain_name
 from ..storage import Array
 
-# %% ../../nbs/io/markers.ipynb #2ed2d454
+# %% ../../nbs/io/markers.ipynb #df0f99c0
 _NOTHING = ("", "nan", "n/a", "NaN", "N/A")
 # A number with a decimal mark or an exponent, such as "7.0", "7,00" or "7e+00".
 _DECIMAL = re.compile(r"-?\d+([.,]\d*|([.,]\d*)?[eE][+-]\d+|\.\d+E\d)")
@@ -23,8 +24,11 @@ _DECIMAL = re.compile(r"-?\d+([.,]\d*|([.,]\d*)?[eE][+-]\d+|\.\d+E\d)")
 
 def as_label(cell: str) -> str:
     "A cell with a whole number in its plainest form, or empty if it says nothing."
-    if _DECIMAL.fullmatch(cell):
-        value = float(cell.replace(",", "."))
+    plain = unicodedata.normalize("NFKC", cell)
+    if cell.isdecimal():
+        return plain  # which has digits of the usual width
+    if _DECIMAL.fullmatch(plain):
+        value = float(plain.replace(",", "."))
         if value.is_integer():
             return str(int(value))
     return "" if cell in _NOTHING else cell

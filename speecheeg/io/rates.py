@@ -38,7 +38,7 @@ def _rate_meant(timing: Timing, layout: Layout, sfreq: float | None) -> float:
             return float(min(near, key=lambda rate: abs(rate - shown)))
     return shown
 
-# %% ../../nbs/io/rates.ipynb #ed869b39
+# %% ../../nbs/io/rates.ipynb #418ac3f9
 _LONGEST_BURST = 1.0  # seconds
 
 
@@ -56,6 +56,9 @@ def _no_rate(layout: Layout, clock: Clock | None, shown: float) -> OptionNeeded:
     remedy = "Give it with --sfreq."
     choices: list[dict[str, float | None]] = [{"sfreq": None}]
     if clock is None:
+        if layout.clock is not None:
+            heading = layout.table.header[layout.clock]
+            cause += f", and '{heading}' holds neither plain numbers nor times of day"
         return OptionNeeded(layout.table.path, cause, remedy, choices=choices)
 
     if clock.unit == "samples":

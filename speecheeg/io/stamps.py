@@ -4,7 +4,7 @@
 __all__ = ['ANY_TIME_UNIT', 'LOWEST_RATE', 'HIGHEST_RATE', 'stamp_kind', 'times_of_day', 'unix_time', 'is_unix_time', 'Clock',
            'clock_of_times', 'clock_of_numbers']
 
-# %% ../../nbs/io/stamps.ipynb #726c2aac
+# %% ../../nbs/io/stamps.ipynb #1459bb4e
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
 from .events import plain_name
 from .gaps import rough_period
-from .text import Row, Table, is_number
+from .text import Row, Table, is_number, wrong_cell
 from ..storage import Array
 
 # %% ../../nbs/io/stamps.ipynb #38862c45
@@ -51,7 +50,7 @@ def _time_of_day(cell: str) -> float:
         seconds += -offset if found["sign"] == "+" else offset
     return seconds
 
-# %% ../../nbs/io/stamps.ipynb #cadf2456
+# %% ../../nbs/io/stamps.ipynb #dd7becdc
 def stamp_kind(cells: Sequence[str]) -> str | None:
     "`number` or `time of day`, if most of these cells are such."
     half = len(cells) / 2
@@ -67,13 +66,7 @@ def times_of_day(table: Table, column: int, rows: Sequence[Row]) -> Array:
     seconds = np.array([_time_of_day(cells[column]) for _, cells in rows])
     wrong = np.flatnonzero(np.isnan(seconds))
     if wrong.size:
-        line, cells = rows[wrong[0]]
-        held = f"'{cells[column]}'" if cells[column] else "nothing"
-        cause = (
-            f"line {line} has {held} under '{table.header[column]}', "
-            "where a time like 10:00:00.250 belongs"
-        )
-        raise InputError(table.path, cause, "Correct or remove that line.")
+        raise wrong_cell(table, rows[wrong[0]], column, "a time like 10:00:00.250")
     return seconds
 
 # %% ../../nbs/io/stamps.ipynb #0be52eff

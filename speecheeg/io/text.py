@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['MAX_TEXT_BYTES', 'UNREADABLE', 'Row', 'open_text', 'tidy', 'sheet_rows', 'Table', 'open_table', 'peek', 'with_header',
-           'numbers', 'is_number', 'usual_numbers', 'number_block']
+           'wrong_cell', 'numbers', 'is_number', 'usual_numbers', 'number_block']
 
 # %% ../../nbs/io/text.ipynb #42d51a9b
 import codecs
@@ -106,7 +106,7 @@ def _text_rows(path: Path, separator: str) -> Iterator[Row]:
                 cells = [tidy(cell) for cell in cells]
             yield reader.line_num, cells
 
-# %% ../../nbs/io/text.ipynb #80b13fe4
+# %% ../../nbs/io/text.ipynb #4b663570
 def _body(path: Path, header: list[str], rows: Iterator[Row]) -> Iterator[Row]:
     "Rows of the header's width, without empty lines, comments or repeated headers."
     width = len(header)
@@ -118,7 +118,7 @@ def _body(path: Path, header: list[str], rows: Iterator[Row]) -> Iterator[Row]:
         if len(cells) != width:
             padding = [""] * (width - len(cells))
             cells = cells[:width] + padding
-        is_comment = cells[0].startswith(("#", "%")) and not any(cells[1:])
+        is_comment = cells[0].startswith(("#", "%", "```")) and not any(cells[1:])
         if any(cells) and cells != header and not is_comment:
             yield line, cells
 
@@ -235,9 +235,11 @@ def _decimal_mark(cells: Sequence[str], separator: str) -> str | None:
     only_some_have_points = 0 < len(marked) < len(cells)
     return None if has_semicolons and only_some_have_points else "."
 
-# %% ../../nbs/io/text.ipynb #f73e0ff1
+# %% ../../nbs/io/text.ipynb #ae5cdda2
 # A typeset minus becomes a plain one. Spaces and apostrophes in thousands are dropped.
 _SPELLING = str.maketrans("\u2212", "-", " '\u2019\u202f")
+# The full-width signs and digits of East Asian keyboards become plain ones too.
+_SPELLING |= {0xFEE0 + ord(sign): ord(sign) for sign in "+,-.0123456789"}
 
 
 def _to_float(cell: str, mark: str) -> float:
@@ -253,6 +255,21 @@ def _to_float(cell: str, mark: str) -> float:
         return float(cell.replace(",", "."))
     except ValueError:
         return np.nan
+
+
+def wrong_cell(table: Table, row: Row, column: int, wanted: str) -> InputError:
+    "The error for a cell that is not what is wanted."
+    line, cells = row
+    name = table.header[column]
+    if cells[column]:
+        cause = f"line {line} has '{cells[column]}' under '{name}'"
+    elif any(cells[column:]) or not any(cells):
+        cause = f"line {line} has nothing under '{name}'"
+    else:
+        last = [cell for cell in cells if cell][-1]
+        cause = f"line {line} ends with '{last}', and has nothing under '{name}'"
+    cause += f", where {wanted} belongs"
+    return InputError(table.path, cause, "Correct or remove that line.")
 
 
 def numbers(table: Table, column: int, rows: Sequence[Row]) -> Array:
@@ -273,13 +290,7 @@ def numbers(table: Table, column: int, rows: Sequence[Row]) -> Array:
     values = np.array([_to_float(cell, mark) for cell in cells], dtype=float)
     wrong = np.flatnonzero(~np.isfinite(values))
     if wrong.size:
-        line, row = rows[wrong[0]]
-        held = f"'{row[column]}'" if row[column] else "nothing"
-        cause = (
-            f"line {line} has {held} under '{name}', "
-            f"where a number like 12{mark}5 belongs"
-        )
-        raise InputError(table.path, cause, "Correct or remove that line.")
+        raise wrong_cell(table, rows[wrong[0]], column, f"a number like 12{mark}5")
     return values
 
 # %% ../../nbs/io/text.ipynb #4ed52986

@@ -14,9 +14,9 @@ import numpy as np
 from ..data.reading import VOLTS_PER_UNIT
 from ..storage import Array
 
-# %% ../../nbs/io/voltages.ipynb #ec4e4e11
+# %% ../../nbs/io/voltages.ipynb #cad7d84b
 _VOLTS = {**VOLTS_PER_UNIT, "nV": 1e-9}
-_UNIT = r"(?P<prefix>micro|milli|nano|[uμmn\ufffd]|\ufffd\ufffd)?v(?:olts?)?"
+_UNIT = r"(?:(?P<prefix>micro|milli|nano|[uμmn]|\ufffd+) ?)?v(?:olts?)?"
 # At the end of a name, perhaps in brackets: "C3 (µV)", "C3_mV".
 _IN_NAME = re.compile(rf"[\s_/]*[(\[]?(?<![a-z]){_UNIT}[)\]]?$", re.IGNORECASE)
 # In a line such as "Unit: mV".

@@ -99,8 +99,8 @@ def emotiv_pro(samples, names=EPOC, hardware=False):
         if hardware:
             marker = f",,,{code}"
         lines.append(
-            f"{stamp:.6f},{stamp:.6f},{i % samples.rate},0,{joined(eeg)},500,4,{marker},"
-            f"{joined([4] * len(names), digits=0)},{'' if i % 4 else 0.5},"
+            f"{stamp:.6f},{stamp:.6f},{i % samples.rate},0,{joined(eeg)},500,4,"
+            f"{marker},{joined([4] * len(names), digits=0)},{'' if i % 4 else 0.5},"
         )
     return lines
 

@@ -131,7 +131,7 @@ def test_a_size_that_suits_millivolts_is_noted(tmp_path):
 
 
 def labelled(heading, labels, trials=False, between=(), time=None):
-    """Trials of 40 rows with a label on each, and the rows `between` after every one."""
+    """Trials of 40 rows with a label on each, and the rows `between` after each."""
     rng = np.random.default_rng(0)
     lines = [f"time,C3,C4,{'trial' if trials else 'battery'},{heading}"]
     for trial, code in enumerate(CODES):

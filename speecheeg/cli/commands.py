@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['COMMANDS', 'data_options', 'inspect', 'fetch', 'evaluate', 'train', 'predict', 'site', 'audit', 'run', 'bench']
 
-# %% ../../nbs/cli/commands.ipynb #d29b8a86
+# %% ../../nbs/cli/commands.ipynb #04dc0536
 import json
+import sys
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -13,17 +14,33 @@ from typing import Any
 import pandas as pd
 
 from ..audit.records import AUDIT
+from speecheeg.cli.endings import (
+    after_audit,
+    after_evaluate,
+    after_predict,
+    after_run,
+    after_train,
+)
 from .inspection import inspect_dataset
 from .manual import build_site, show_site
+from speecheeg.cli.reports import (
+    print_audit,
+    print_conclusion,
+    print_evaluation,
+    print_papers,
+    print_warnings,
+)
 from ..data.dataset import Dataset
 from ..datasets.fetch import fetch as fetch_dataset
 from ..errors import InputError
-from ..evaluation.display import explain_warnings, score_table, table
+from ..evaluation.advice import Given
+from ..evaluation.answers import Unscorable, score_answers
+from ..evaluation.conclusions import wrapped
+from ..evaluation.display import score_table
 from ..evaluation.evaluate import evaluate as evaluate_models
 from ..evaluation.experiment import DataDigest
 from ..evaluation.records import read_record, write_run
 from ..evaluation.scores import Result
-from ..evaluation.statistics import METHODS
 from ..evaluation.tables import write_table
 from ..io.selection import SELECTION_OPTIONS
 from ..loading import dataset_name, open_dataset, source_files
@@ -39,14 +56,20 @@ from speecheeg.runs.results import (
     run_folder,
 )
 from ..runs.runner import report, resource_parameters, run_one, run_papers
+from ..runs.summary import by_dataset, summary_of, with_predictions
 from ..site.pages import run_page
 from ..storage import write_text
 
-# %% ../../nbs/cli/commands.ipynb #bf72a82d
+# %% ../../nbs/cli/commands.ipynb #e64f5d27
 def data_options(args: Namespace) -> dict[str, Any]:
     "The options of `load` that were given."
     values = {name: getattr(args, name, None) for name in SELECTION_OPTIONS}
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _given(args: Namespace) -> Given:
+    "The data and the results folder of a command that has one."
+    return Given(args.dataset, data_options(args), args.out)
 
 
 def inspect(args: Namespace) -> int:
@@ -61,10 +84,10 @@ def fetch(args: Namespace) -> int:
     print(f"{args.name} is in {folder}")
     return 0
 
-# %% ../../nbs/cli/commands.ipynb #cell-6
+# %% ../../nbs/cli/commands.ipynb #ea691427
 def _store_evaluation(
     out: Path, data: Dataset, digest: str, parameters: dict[str, Any], result: Result
-) -> None:
+) -> Run:
     "Write one seed's evaluation into the results folder."
     seed = parameters["seed"]
     folder = run_folder(out, "evaluate", data.name, seed)
@@ -89,14 +112,9 @@ def _store_evaluation(
         notes=data.notes,
     )
     collect(out)
+    return Run(folder, read_record(folder))
 
-
-def _print_warnings(scores: pd.DataFrame) -> None:
-    "Explain each warning among these scores."
-    for line in explain_warnings(scores):
-        print(line)
-
-# %% ../../nbs/cli/commands.ipynb #cell-7
+# %% ../../nbs/cli/commands.ipynb #937c5191
 def evaluate(args: Namespace) -> int:
     "Score decoders without a notebook."
     out = Path(args.out)
@@ -106,6 +124,7 @@ def evaluate(args: Namespace) -> int:
     data = open_dataset(args.dataset, **data_options(args)).map(digest)
     resources = resource_parameters(out, args.jobs, args.scheduler)
 
+    runs = []
     with locked(out, f"evaluate-{data.name}"):
         check_ours(out)
         for seed in without_repeats(args.seed):
@@ -118,13 +137,13 @@ def evaluate(args: Namespace) -> int:
                 "profile": args.profile,
                 **data_options(args),
             }
-            _store_evaluation(out, data, str(digest), parameters, result)
-            print(table(result.scores.drop(columns=["paper", "dataset", "variant"])))
-            _print_warnings(result.scores)
+            runs.append(_store_evaluation(out, data, str(digest), parameters, result))
+        summary = summary_of(runs)
+        conclusion = after_evaluate(summary, runs, _given(args))
 
-    print(f"\nInterval: {METHODS['interval']}.")
-    print(f"P-value: {METHODS['p_value']}.")
+    print_evaluation(summary.scores, summary.group)
     print(f"Scores: {out / 'scores.csv'}")
+    print_conclusion(conclusion)
     return 0
 
 # %% ../../nbs/cli/commands.ipynb #cell-9
@@ -142,7 +161,7 @@ def _writable(path: str, starts_with: bytes, contains: bytes) -> Path:
         raise InputError(path, cause, "Choose another --out.")
     return target
 
-# %% ../../nbs/cli/commands.ipynb #cell-10
+# %% ../../nbs/cli/commands.ipynb #d48c5ffb
 def train(args: Namespace) -> int:
     "Fit a decoder and save it."
     from speecheeg.runs.trained import train as train_decoder
@@ -159,8 +178,12 @@ def train(args: Namespace) -> int:
         **data_options(args),
     )
     trained.save(target)
-    print(score_table(trained.scores))
+
+    assert trained.result is not None  # only a decoder from a file has none
+    print_evaluation(trained.scores, trained.result.group())
     print(f"Saved: {target}")
+    given = Given(args.dataset, data_options(args))
+    print_conclusion(after_train(trained.result, given, target))
     return 0
 
 
@@ -174,9 +197,21 @@ def predict(args: Namespace) -> int:
     answers = trained.predict(args.dataset, **data_options(args))
     write_table(target, answers)
 
-    print(repr(trained).strip("<>"))
-    _print_warnings(trained.scores)
+    print(wrapped(repr(trained).strip("<>")))
+    print_warnings(trained.scores)
     print(f"{len(answers)} trials: {target}")
+
+    name = dataset_name(args.dataset)
+    try:
+        result = score_answers(answers, trained.model, name)
+    except Unscorable as reason:
+        print(wrapped(f"These answers have no score, because {reason}."))
+        return 0
+    print()
+    print_evaluation(result.scores, result.group())
+    given = Given(args.dataset, trained.options | data_options(args))
+    n_unscored = len(answers) - len(result.predictions)
+    print_conclusion(after_predict(result, given, n_unscored))
     return 0
 
 # %% ../../nbs/cli/commands.ipynb #fc2730ea
@@ -188,7 +223,7 @@ def site(args: Namespace) -> int:
     show_site(args.out, getattr(args, "serve", False), getattr(args, "port", 0))
     return 0
 
-# %% ../../nbs/cli/commands.ipynb #cell-13
+# %% ../../nbs/cli/commands.ipynb #4339d04f
 def audit(args: Namespace) -> int:
     "Run the audit's notebook, print its findings and render the site."
     out = Path(args.out)
@@ -210,14 +245,14 @@ def audit(args: Namespace) -> int:
 
     findings = (done.folder / "audit.json").read_text(encoding="utf-8")
     write_text(out / "audit.json", findings)
-    print(f"{name} ({done.record['source']} data)")
-    for check in json.loads(findings)["checks"]:
-        print(f"{check['status']:15}{check['name']}")
-        print(f"{'':15}{check['detail']}")
+    content = json.loads(findings)
+    print_audit(content)
 
     site_folder = build_site(out).front_page.parent
     print(f"Findings: {out / 'audit.json'}")
     print(f"Figures: {site_folder / run_page(done)}.html")
+    given = _given(args)
+    print_conclusion(after_audit(content, done.folder, given))
     return 0
 
 # %% ../../nbs/cli/commands.ipynb #cell-15
@@ -240,24 +275,38 @@ def _print_main_scores(runs: list[Run], profile: str) -> None:
         caption = f"{paper} on {dataset} ({source} data, {profile} profile)"
         print(f"\n{score_table(part, caption)}")
 
-# %% ../../nbs/cli/commands.ipynb #cell-16
+# %% ../../nbs/cli/commands.ipynb #2c20c15a
 def run(args: Namespace) -> int:
     "Run papers' notebooks, then print their scores and render the site."
+    parameters = data_options(args) | dict(args.parameter)
     runs, failures = run_papers(
         papers=args.paper,
         datasets=args.dataset,
         seeds=args.seed,
         profile=args.profile,
         out=args.out,
-        parameters=data_options(args) | dict(args.parameter),
+        parameters=parameters,
         jobs=args.jobs,
         scheduler=args.scheduler,
     )
     _report_notes(runs)
-    _print_main_scores(runs, args.profile)
+    if getattr(args, "table", False):
+        _print_main_scores(runs, args.profile)
+    conclusions = []
+    for own in by_dataset(with_predictions(runs)):
+        summary = summary_of(own)
+        print_papers(summary, args.profile)
+        given = Given(own[0].record["parameters"]["dataset"], parameters, args.out)
+        conclusions.append(after_run(summary, own, given))
+
     all_scores = Path(args.out, "scores.csv")
-    print(f"\nAll scores, with intervals, variants and controls: {all_scores}")
-    site(args)
+    print(f"\nAll scores, with variants and controls: {all_scores}")
+    try:
+        site(args)
+    finally:  # hours of work deserve their conclusion, even if the site fails
+        for conclusion in conclusions:
+            print_conclusion(conclusion)
+        sys.stdout.flush()
 
     messages = [str(failure).strip() for failure in failures]
     for message in without_repeats(messages):

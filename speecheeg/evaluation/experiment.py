@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['RESOURCE_PARAMETERS', 'COMMON_PARAMETERS', 'injected_names', 'DataDigest', 'Notebook', 'with_options', 'Experiment']
 
-# %% ../../nbs/evaluation/experiment.ipynb #cell-2
+# %% ../../nbs/evaluation/experiment.ipynb #429989f9
 import ast
 import hashlib
 import json
@@ -25,6 +25,8 @@ from ..data.dataset import Dataset
 from ..data.names import match_names
 from ..data.trials import Trials
 from ..errors import DataWarning, InputError, choose
+from .advice import Given, advised_after_run
+from .conclusions import Conclusion
 from .display import say, table
 from .evaluate import model_job, only_what_is_used
 from .execution import Resources
@@ -221,7 +223,12 @@ class Notebook:
         source = "SIMULATED data" if self.simulated else self.data.name
         display(table(frame, f"{caption} ({source})", index))
 
-# %% ../../nbs/evaluation/experiment.ipynb #cell-21
+# %% ../../nbs/evaluation/experiment.ipynb #d53f92ad
+def _that_are_set(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    "The parameters that have a value. An earlier release had fewer without one."
+    return {name: value for name, value in parameters.items() if value is not None}
+
+
 def _check_folder(out: Path, parameters: dict[str, Any]) -> None:
     "Refuse a folder that holds a run with other parameters."
     earlier = read_record(out)
@@ -229,7 +236,7 @@ def _check_folder(out: Path, parameters: dict[str, Any]) -> None:
         return
     # In a record, a tuple has become a list and a path has become text.
     as_recorded = json.loads(json.dumps(parameters, default=str))
-    if earlier.get("parameters") != as_recorded:
+    if _that_are_set(earlier.get("parameters", {})) != _that_are_set(as_recorded):
         cause = "holds a run with other parameters"
         raise InputError(out, cause, "Give another folder as 'out'.")
 
@@ -264,6 +271,13 @@ def _save(run: "Experiment", out: Path, tables: dict[str, pd.DataFrame]) -> None
         method_version=METHOD_VERSIONS.get(run.paper, 1),
     )
 
+# %% ../../nbs/evaluation/experiment.ipynb #d18a53bd
+def _conclusion(run: "Experiment") -> Conclusion:
+    "What an experiment's main scores show, and what to do next."
+    found = merge(run.results).conclusion()
+    given = Given(run.dataset, run.options)
+    return advised_after_run(found, given, [run.paper], run.profile, run.own_study)
+
 # %% ../../nbs/evaluation/experiment.ipynb #cell-23
 def with_options(dataset: Dataset, options: Mapping[str, Any]) -> Dataset:
     "A dataset with these options of `load` applied to each of its subjects."
@@ -283,7 +297,7 @@ def _open_study(run: "Experiment", simulate: Study) -> Dataset:
     dataset = simulate(effect=effect, seed=run.seed, quick=run.profile == "quick")
     return with_options(replace(dataset, name=run.dataset), run.given)
 
-# %% ../../nbs/evaluation/experiment.ipynb #cell-25
+# %% ../../nbs/evaluation/experiment.ipynb #95a50538
 class Experiment(Notebook):
     "One paper on one dataset with one seed."
 
@@ -347,6 +361,8 @@ class Experiment(Notebook):
         say(f"Left out. {self.left_out[-1]}")
 
     def save(self, **tables: pd.DataFrame) -> None:
-        "Write the run to `out`, if there is one, with any further tables as CSV files."
+        "Write the run and further tables to `out`, if any, and show the conclusion."
         if self.out:
             _save(self, self.out, tables)
+        if any(len(result.scores) for result in self.results):
+            display(_conclusion(self))

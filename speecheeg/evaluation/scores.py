@@ -4,7 +4,7 @@
 __all__ = ['KEY_COLUMNS', 'SCORE_COLUMNS', 'PREDICTION_COLUMNS', 'join_warnings', 'score_predictions', 'Result', 'merge',
            'summarise']
 
-# %% ../../nbs/evaluation/scores.ipynb #cell-2
+# %% ../../nbs/evaluation/scores.ipynb #7f06fe7d
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .conclusions import Conclusion, conclude
 from .flags import matched_by_constant
+from .group import group_scores
 from .statistics import score
 
 # %% ../../nbs/evaluation/scores.ipynb #cell-4
@@ -95,7 +97,7 @@ def _agrees(detail: dict[str, Any], values: dict[str, Any]) -> bool:
     shared = [key for key in values if key in detail]
     return all(_matches(key, values[key], detail[key]) for key in shared)
 
-# %% ../../nbs/evaluation/scores.ipynb #cell-11
+# %% ../../nbs/evaluation/scores.ipynb #de6aa7e3
 @dataclass(repr=False)
 class Result:
     "The scores and predictions of an evaluation, and what its models reported."
@@ -116,6 +118,14 @@ class Result:
             predictions=_rows_with(self.predictions, values),
             details=[detail for detail in self.details if _agrees(detail, values)],
         )
+
+    def group(self) -> pd.DataFrame:
+        "Each model's score over all subjects, with its interval and its test."
+        return group_scores(self.predictions)
+
+    def conclusion(self) -> Conclusion:
+        "What these scores show, in a few plain sentences."
+        return conclude(self.scores, self.predictions)
 
 
 def merge(results: Sequence[Result]) -> Result:

@@ -3,14 +3,21 @@
 # %% auto #0
 __all__ = ['scores_page']
 
-# %% ../../nbs/site/scores.ipynb #cell-2
+# %% ../../nbs/site/scores.ipynb #871e255d
 from collections.abc import Sequence
 
 import pandas as pd
 
-from ..evaluation.display import paragraph, score_table, table
+from speecheeg.evaluation.display import (
+    Shown,
+    group_table,
+    paragraph,
+    score_table,
+    table,
+)
 from ..evaluation.statistics import METHODS
 from ..runs.results import Run
+from ..runs.summary import seeds_together, summary_of, with_predictions
 from speecheeg.site.pages import (
     NOTHING_YET,
     folded,
@@ -21,7 +28,7 @@ from speecheeg.site.pages import (
     run_title,
 )
 
-# %% ../../nbs/site/scores.ipynb #cell-4
+# %% ../../nbs/site/scores.ipynb #c7d28254
 def _run_line(run: Run) -> str:
     "An item of the list of runs, with its profile or with what went wrong."
     title = literal(run_title(run))
@@ -33,6 +40,24 @@ def _run_line(run: Run) -> str:
     return f"- {title}: {literal(remark)}"
 
 
+def _conclusions(runs: Sequence[Run], paper: str, dataset: str) -> list[str]:
+    "A paper's conclusion and group result on a dataset, for each choice of settings."
+    own = [
+        run
+        for run in runs
+        if run.has_scores
+        and (run.record["paper"], run.record["dataset"]) == (paper, dataset)
+    ]
+    blocks = []
+    for seeds in seeds_together(with_predictions(own)):
+        summary = summary_of(seeds)
+        conclusion = Shown(summary.conclusion._repr_html_(), str(summary.conclusion))
+        numbers = ", ".join(str(run.record["parameters"]["seed"]) for run in seeds)
+        blocks.append(raw(conclusion))
+        blocks.append(raw(group_table(summary.group, f"All subjects, seed {numbers}")))
+    return blocks
+
+# %% ../../nbs/site/scores.ipynb #d8a4a70d
 def scores_page(runs: Sequence[Run], scores: pd.DataFrame) -> str:
     "Every run's notebook and scores."
     if not runs:
@@ -43,6 +68,11 @@ def scores_page(runs: Sequence[Run], scores: pd.DataFrame) -> str:
         "`majority` is what a constant answer scores. "
         "Means are over seeds, then subjects.",
         raw(paragraph(methods)),
+        "A conclusion rests on each model's main version, under a strict protocol "
+        "if there is one, on the task with the most classes. Its table is the "
+        "[group result](../nbs/evaluation/group.ipynb): `corrected` allows for the "
+        "number of models, and `other people` is the interval for the mean of people "
+        "like these.",
     ]
 
     groups = scores.groupby(["paper", "dataset", "source"], sort=False)
@@ -51,6 +81,7 @@ def scores_page(runs: Sequence[Run], scores: pd.DataFrame) -> str:
         heading = literal(f"{what} on {dataset} ({source} data)")
         every_row = table(part.drop(columns=["paper", "dataset"]))
         blocks.append(f"## {heading}")
-        blocks.append(raw(score_table(part)))
+        blocks.extend(_conclusions(runs, paper, dataset))
+        blocks.append(raw(score_table(part, "Means of every model and variant")))
         blocks.append(folded("Each subject and seed", every_row))
     return page("Runs and scores", *blocks)

@@ -45,6 +45,7 @@ def test_real_run_leaves_notebooks_scores_and_a_site(real, tmp_path, cli):
     printed = cli(*command.split(), "--dataset", dataset, "--out", out)
     assert str(out / "site" / "index.html") in printed.out
     assert "real data" in printed.out
+    assert "mean of 2 seeds" in " ".join(printed.out.split())
 
     scores = read_table(out / "scores.csv")
     assert len(scores) == 2 * 2 * 2 * 5  # seeds, subjects, protocols and models
@@ -61,6 +62,7 @@ def test_real_run_leaves_notebooks_scores_and_a_site(real, tmp_path, cli):
     assert broken_links(out / "site") == []
     run_page = out / "site" / "runs" / "eegnet-spdnet--a-rest--seed-1.html"
     assert "<math" in run_page.read_text()
+    assert "What to do next" in run_page.read_text()
 
 
 def test_a_failed_run_does_not_stop_the_others_and_papermill_agrees(tmp_path, cli):

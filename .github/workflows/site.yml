@@ -1,4 +1,5 @@
-# Renders the site with Quarto on every push. It is published only when the workflow is started by hand.
+# Renders the site with Quarto on every push, in both ways, and fails if a page is garbled.
+# It is published only when the workflow is started by hand.
 name: site
 
 on:
@@ -13,14 +14,21 @@ jobs:
   render:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    env:
+      SPEECHEEG_RENDERER: quarto
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
       - uses: quarto-dev/quarto-actions/setup@v2
-      - run: quarto --version
-      - run: make run
+        with:
+          version: "1.7.34"
+      - run: make .venv/installed-dev run
+      - run: quarto render
+      - run: test -z "$(git status --porcelain)"
+      - run: .venv/bin/python tests/site/garbled.py results/site _site
+      - run: .venv/bin/pytest tests/site/test_renderers.py
       - uses: actions/upload-pages-artifact@v3
         with:
           path: results/site

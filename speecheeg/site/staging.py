@@ -93,7 +93,7 @@ def run_opening(run: Run) -> str:
         facts.append(f"**It failed:** {literal(run.record.get('error', ''))}")
     return opening_note(" · ".join(facts))
 
-# %% ../../nbs/site/staging.ipynb #f431f3bd
+# %% ../../nbs/site/staging.ipynb #78643672
 def _write_if_changed(path: Path, text: str) -> None:
     "Write a file, unless it holds this text already."
     if not path.exists() or path.read_bytes() != text.encode():
@@ -138,7 +138,7 @@ def write_pages(
     texts = {
         "index.ipynb": json.dumps(front),
         "pages/scores.md": scores_page(runs, scores),
-        "pages/claims.md": claims_page(entries),
+        "pages/claims.md": claims_page(entries, runs),
         "pages/comparison.md": comparison_page(runs),
         "pages/reference.md": api_page(commands),
     }

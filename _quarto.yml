@@ -84,6 +84,19 @@ website:
               - nbs/io/recordings.ipynb
               - nbs/io/cutting.ipynb
               - nbs/io/continuous.ipynb
+              - nbs/io/triggers.ipynb
+              - nbs/io/marks.ipynb
+              - nbs/io/pauses.ipynb
+              - nbs/io/edf.ipynb
+              - nbs/io/edf_records.ipynb
+              - nbs/io/emotiv_edf.ipynb
+              - nbs/io/xdf.ipynb
+              - nbs/io/eeglab.ipynb
+              - nbs/io/matlab.ipynb
+              - nbs/io/npy.ipynb
+              - nbs/io/variables.ipynb
+              - nbs/io/axes.ipynb
+              - nbs/io/arrays.ipynb
               - nbs/io/epochs.ipynb
               - nbs/io/npz.ipynb
               - nbs/io/meta.ipynb

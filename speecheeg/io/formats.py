@@ -2,26 +2,27 @@
 
 # %% auto #0
 __all__ = ['Format', 'FORMATS', 'SUFFIXES', 'ContinuousFormat', 'CutFormat', 'format_of', 'known_endings', 'is_recording',
-           'is_companion', 'is_continuation', 'is_plain_folder']
+           'preferred', 'is_companion', 'is_continuation', 'is_plain_folder']
 
-# %% ../../nbs/io/formats.ipynb #cell-2
-from collections.abc import Callable, Iterable
+# %% ../../nbs/io/formats.ipynb #1f7190bc
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from ..data.trials import Trials
 from .continuous import Continuous, continues_fif, read_with_mne
-from speecheeg.io.epochs import (
-    is_eeglab_epochs,
-    is_fif_epochs,
-    read_eeglab_epochs,
-    read_fif_epochs,
-)
+from .edf import read_edf
+from .eeglab import is_eeglab_epochs, read_eeglab_epochs
+from .emotiv_edf import is_emotiv_edf, is_emotiv_motion, read_emotiv_edf
+from .epochs import is_fif_epochs, read_fif_epochs
+from .matlab import matlab_has_signals, read_matlab
+from .npy import npy_has_signals, read_npy
 from .npz import read_npz_trials
 from .samples import TEXT_SUFFIXES, holds_samples, read_csv_export
 from .selection import Selection
+from .xdf import is_xdf, read_xdf
 
-# %% ../../nbs/io/formats.ipynb #cell-5
+# %% ../../nbs/io/formats.ipynb #813977f4
 @dataclass(frozen=True)
 class _Files:
     "How the files of a format are recognised."
@@ -37,6 +38,10 @@ class _Files:
     continues: Callable[[Path], bool] | None = None
     # Whether a recording is a folder with such an ending.
     is_folder: bool = False
+    # Where a program writes other files of the format too: whether this has no EEG.
+    lacks_eeg: Callable[[Path], bool] | None = None
+    # In a folder of several formats, those of a higher rank are passed over.
+    rank: int = 0
 
 
 @dataclass(frozen=True)
@@ -50,17 +55,25 @@ class ContinuousFormat(_Files):
 class CutFormat(_Files):
     "A format that holds trials which are cut already."
 
-    read: Callable[[Path, str, Selection], Trials]  # path, subject, selection
+    # Its arguments are the path, the subject and the selection.
+    read: Callable[[Path, str, Selection], Trials | Continuous]
 
 
 Format = ContinuousFormat | CutFormat
 
-# %% ../../nbs/io/formats.ipynb #cell-7
+# %% ../../nbs/io/formats.ipynb #ecd037f1
 _FIF = (".fif", ".fif.gz")
 
 FORMATS: tuple[Format, ...] = (
-    ContinuousFormat("EDF", (".edf",), read_with_mne, companions=(".event",)),
-    ContinuousFormat("BioSemi", (".bdf",), read_with_mne),
+    ContinuousFormat(
+        "Emotiv EDF",
+        (".edf", ".bdf"),
+        read_emotiv_edf,
+        recognises=is_emotiv_edf,
+        lacks_eeg=is_emotiv_motion,
+    ),
+    ContinuousFormat("EDF", (".edf",), read_edf, companions=(".event",)),
+    ContinuousFormat("BioSemi", (".bdf",), read_edf),
     ContinuousFormat("GDF", (".gdf",), read_with_mne),
     ContinuousFormat(
         "BrainVision", (".vhdr",), read_with_mne, companions=(".eeg", ".vmrk")
@@ -77,6 +90,9 @@ FORMATS: tuple[Format, ...] = (
     ContinuousFormat("Neuroelectrics", (".nedf",), read_with_mne),
     ContinuousFormat("Persyst", (".lay",), read_with_mne),
     CutFormat("NumPy archive", (".npz",), read_npz_trials),
+    ContinuousFormat("XDF", (".xdf", ".xdfz"), read_xdf, recognises=is_xdf, rank=1),
+    CutFormat("MATLAB", (".mat",), read_matlab, recognises=matlab_has_signals, rank=2),
+    CutFormat("NumPy array", (".npy",), read_npy, recognises=npy_has_signals, rank=2),
     ContinuousFormat("CSV", TEXT_SUFFIXES, read_csv_export, recognises=holds_samples),
 )
 
@@ -100,7 +116,7 @@ def format_of(path: Path) -> Format:
             return row
     return rows[-1]
 
-# %% ../../nbs/io/formats.ipynb #cell-12
+# %% ../../nbs/io/formats.ipynb #ac61ebf6
 def _endings(rows: Iterable[Format]) -> tuple[str, ...]:
     "The endings of these formats, each once."
     endings: list[str] = []
@@ -120,11 +136,25 @@ def known_endings() -> tuple[str, ...]:
 def is_recording(path: Path, is_event_table: bool = False) -> bool:
     "Whether a file in a folder is a recording. A table of events is not looked into."
     rows = _rows_for(path)
+    if any(row.lacks_eeg(path) for row in rows if row.lacks_eeg is not None):
+        return False
     if any(row.recognises is None for row in rows):
         return True
     if is_event_table:
         return False
     return any(row.recognises(path) for row in rows if row.recognises is not None)
+
+# %% ../../nbs/io/formats.ipynb #f9b25827
+def preferred(recordings: Sequence[Path], selection: Selection) -> list[Path]:
+    "Those of a folder's recordings that are read together."
+    ranks = {}
+    for path in recordings:
+        ranks[path] = min((row.rank for row in _rows_for(path)), default=0)
+    if not ranks:
+        return []
+    has_keys = selection.data_key or selection.label_key
+    wanted = max(ranks.values()) if has_keys else min(ranks.values())
+    return [path for path in recordings if ranks[path] == wanted]
 
 # %% ../../nbs/io/formats.ipynb #cell-15
 def is_companion(path: Path) -> bool:

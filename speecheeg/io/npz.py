@@ -3,17 +3,22 @@
 # %% auto #0
 __all__ = ['read_npz', 'read_npz_trials']
 
-# %% ../../nbs/io/npz.ipynb #cell-2
+# %% ../../nbs/io/npz.ipynb #508bbd22
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..data.channels import standard_names
+from ..data.reading import OptionNeeded, Reading
 from ..data.trials import META_COLUMNS, NPZ_VERSION, UNLABELLED, Trials
 from ..errors import InputError, reading
+from .arrays import read_variables
+from .continuous import Continuous
 from .meta import checked_meta
 from .selection import Selection
+from .variables import Value, Variables, stated_rate
 from ..storage import Array, check_version, read_arrays
 
 # %% ../../nbs/io/npz.ipynb #cell-5
@@ -80,13 +85,17 @@ def _as_trials(arrays: dict[str, Array], subject: str, path: Path) -> Trials:
         task=str(arrays.get("task", "")),
     )
 
-# %% ../../nbs/io/npz.ipynb #cell-13
-def read_npz(
-    path: Path, subject: str, sfreq: float | None = None, unlabelled: bool = False
+# %% ../../nbs/io/npz.ipynb #05980c2b
+def _own_layout(
+    arrays: dict[str, Array],
+    path: Path,
+    subject: str,
+    sfreq: float | None,
+    unlabelled: bool,
 ) -> Trials:
-    "Trials from an `.npz` file. `subject` and `sfreq` are used where it lacks them."
+    "Trials from arrays that are called `X`, `y` and so on."
     defaults = {"sfreq": np.array(sfreq)} if sfreq else {}
-    arrays = defaults | read_arrays(path)
+    arrays = defaults | arrays
     if unlabelled and "X" in arrays:
         arrays.setdefault("y", np.full(arrays["X"].shape[:1], UNLABELLED))
 
@@ -95,6 +104,9 @@ def read_npz(
         held = ", ".join(arrays) or "nothing"
         cause = f"has no {' or '.join(missing)} (it holds {held})"
         remedy = "Save it with np.savez(file, X=trials, y=labels, sfreq=rate)."
+        if missing == ["sfreq"]:
+            remedy = f"Give it with --sfreq. Or: {remedy}"
+            raise OptionNeeded(path, cause, remedy, [{"sfreq": None}])
         raise InputError(path, cause, remedy)
 
     remedy = (
@@ -109,6 +121,50 @@ def read_npz(
         return _as_trials(arrays, subject, path)
 
 
-def read_npz_trials(path: Path, subject: str, selection: Selection) -> Trials:
-    "Trials from an `.npz` file, with what it lacks taken from a selection."
-    return read_npz(path, subject, selection.sfreq, selection.unlabelled)
+def read_npz(
+    path: Path, subject: str, sfreq: float | None = None, unlabelled: bool = False
+) -> Trials:
+    "Trials from an `.npz` file. `subject` and `sfreq` are used where it lacks them."
+    return _own_layout(read_arrays(path), path, subject, sfreq, unlabelled)
+
+# %% ../../nbs/io/npz.ipynb #895079ee
+def _has_own_layout(arrays: dict[str, Array], selection: Selection) -> bool:
+    "Whether `X` is the signals, with its trials first, and `y` is their labels."
+    is_x = selection.data_key in (None, "X") and "X" in arrays
+    if not is_x or selection.label_key not in (None, "y"):
+        return False
+    X = arrays["X"]
+    if "y" not in arrays:
+        return selection.unlabelled and X.ndim == 3
+
+    y = np.squeeze(arrays["y"])
+    has_trials_later = X.ndim > 1 and y.size != len(X) and y.size in X.shape[1:]
+    is_long = X.ndim == 2 and y.size == len(X) > max(X.shape[1:])  # a label a sample
+    return y.ndim <= 1 and not has_trials_later and not is_long
+
+
+def read_npz_trials(
+    path: Path, subject: str, selection: Selection
+) -> Trials | Continuous:
+    "What an `.npz` file holds, with what it lacks taken from a selection."
+    arrays = read_arrays(path)
+    values: dict[str, Value] = {name: np.squeeze(arrays[name]) for name in arrays}
+    bag = Variables(path, values)
+    with reading(path):
+        check_version(path, int(arrays.get("format_version", 1)), NPZ_VERSION)
+    if not _has_own_layout(arrays, selection):
+        return read_variables(bag, subject, selection)
+
+    rate = "the array 'sfreq'" if "sfreq" in arrays else "--sfreq"
+    stated = None if "sfreq" in arrays else stated_rate(bag, "X")
+    sfreq = selection.sfreq
+    if stated:
+        rate, sfreq = f"the array '{stated[0]}'", stated[1]
+    trials = _own_layout(arrays, path, subject, sfreq, selection.unlabelled)
+    found = Reading(
+        labels="the array 'y'",
+        rate=rate,
+        unit="the layout, in which X is in V",
+        obeyed=("data_key", "label_key"),
+    )
+    return replace(trials, readings=(found,))

@@ -42,7 +42,7 @@ def _choose_renderer() -> str:
         raise InputError(_CHOICE, cause, "Install Quarto, or unset it.")
     return _RENDERERS[wanted]
 
-# %% ../../nbs/site/rendering.ipynb #d4869601
+# %% ../../nbs/site/rendering.ipynb #379244c2
 _SMALLDOCS = "import sys; from smalldocs.cli import main; sys.exit(main())"
 
 
@@ -72,7 +72,8 @@ def _render_with_quarto(project: Path, old_site: Path) -> None:
         report("Quarto is rendering the whole site, which takes a few minutes")
         _call("Quarto", ["render", str(project)], project)
     elif changed:
-        _call("Quarto", ["render", *changed], project)
+        # Quarto takes several files only when an option follows them.
+        _call("Quarto", ["render", *changed, "--to", "html"], project)
     remember_pages(project / "_site", digests)
 
 

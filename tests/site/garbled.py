@@ -16,6 +16,7 @@ from speecheeg.site.staging import shipped_notebooks
 
 GENERATED = ["claims", "comparison", "scores", "reference"]
 CODE = re.compile(r"<(pre|code|script|style)\b.*?</\1>", re.DOTALL)
+BLOCK = re.compile(r"</?(p|pre|div|li|h\d)\b[^>]*>")  # each starts a line
 ADDRESS = re.compile(r'<(a|link|script|img)\b[^>]*?\b(?:href|src)="([^"]*)"')
 FROM_THE_WEB = re.compile(r"""(?:@import\s*|url\(\s*)["']?(?:https?:)?//""")
 
@@ -70,21 +71,22 @@ def markup_faults(html):
     main = main_part(html)
     # Tables and captions hold users' text, which may look like anything.
     ours = re.sub(r"<(table|figure)\b.*?</\1>", "", main, flags=re.DOTALL)
-    prose = text_of(CODE.sub("", ours))
+    prose = text_of(BLOCK.sub("\n", CODE.sub("", ours)))
     if re.search(r"^\s*(#\||:::|```)", prose, re.MULTILINE):
         yield "a directive or a fence shows"
-    if re.search(r"^#\| (export|default_exp)\b", text_of(main), re.MULTILINE):
+    everything = text_of(BLOCK.sub("\n", main))
+    if re.search(r"^#\| (export|default_exp)\b", everything, re.MULTILINE):
         yield "an nbdev directive shows"
     if re.search(r'class="math \w+">(\$|\\[(\[])', main):
         yield "an equation shows as TeX"
     if re.search(r'<img\b(?![^>]*\balt="[^"])', main):
         yield "a picture has no alternative text"
-    if re.search(r'class="menu-text">[^<]*\.(ipynb|md)<', html):
-        yield "the sidebar has a dead entry"
 
 
 def address_faults(html, page):
     """Links that lead nowhere, and anything that is loaded from the web."""
+    if re.search(r'class="menu-text">[^<]*\.(ipynb|md)<', html):
+        yield "the sidebar has a dead entry"
     for tag, address in set(ADDRESS.findall(html)):
         link = urlsplit(unescape(address))
         if link.scheme == "data":

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 import time
+from html.parser import HTMLParser
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -40,6 +41,16 @@ def read(page):
     return page.read_text(encoding="utf-8")
 
 
+def element_ids(html):
+    ids = []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda _, attributes: ids.append(
+        dict(attributes).get("id")
+    )
+    parser.feed(html)
+    return ids
+
+
 def check_paper(site):
     page = read(site / "nbs" / "papers" / "nes.html")
     notebook = paper_notebook("nes")
@@ -63,7 +74,7 @@ def test_users_text_stays_text(renderer, papers_only, tmp_path, cli, monkeypatch
     for file in [*site.rglob("*.html"), site / "search.json"]:
         assert odd_names.SECRET not in read(file), file
     for page in site.rglob("*.html"):
-        assert not re.search(r'<\w+( [\w-]+="[^"]*")* id="?planted', read(page)), page
+        assert "planted" not in element_ids(read(page)), page
         assert "<title>planted" not in read(page), page
 
     [run_page] = site.glob("runs/*seed-0.html")
@@ -71,7 +82,7 @@ def test_users_text_stays_text(renderer, papers_only, tmp_path, cli, monkeypatch
     scores_text = garbled.text_of(read(site / "pages" / "scores.html"))
     for order in odd_names.ORDERS:
         assert run_text.count(order) >= 8  # once for each kind of output
-        assert " ".join(order.split()) in " ".join(scores_text.split())
+        assert order.replace("\n", r"\n") in scores_text  # as pandas shows a new line
 
 
 @needs_quarto

@@ -44,6 +44,7 @@ website:
           - nbs/guide/audit.ipynb
           - nbs/guide/decoders.ipynb
           - nbs/guide/sweeps.ipynb
+          - nbs/guide/site.ipynb
           - nbs/guide/formats.ipynb
           - nbs/guide/layout.ipynb
           - nbs/guide/adding_a_paper.ipynb

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read_variables']
 
-# %% ../../nbs/io/arrays.ipynb #71651519
+# %% ../../nbs/io/arrays.ipynb #25552836
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,7 +11,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..data.channels import channel_kind, standard_names
+from ..data.channels import channel_kind, named_among, standard_names
 from ..data.reading import OptionNeeded, Reading
 from ..data.trials import META_COLUMNS, UNLABELLED, Trials
 from ..errors import InputError, reading
@@ -24,7 +24,7 @@ from speecheeg.io.axes import (
     shape_text,
     split_key,
 )
-from .continuous import Continuous, with_events
+from .continuous import Continuous, code_channels, with_events
 from .cutting import eye_rows, take_signals
 from .marks import Marks, event_table, has_other_labels
 from .meta import checked_meta, choose_scale
@@ -41,6 +41,7 @@ from speecheeg.io.variables import (
     labels_in,
     shape_of,
     stated_rate,
+    take_column,
 )
 from ..storage import Array, check_size
 
@@ -157,7 +158,10 @@ def _stacked(found: _Found, axes: Axes) -> Array:
     within = tuple(slice(length) for length in shapes.min(axis=0))
     return arranged(np.stack([member[within] for member in found.value]), axes)
 
-# %% ../../nbs/io/arrays.ipynb #2d7399e9
+# %% ../../nbs/io/arrays.ipynb #0f3cba0f
+_LISTED = 12  # variables
+
+
 def _label_variable(found: _Found, fitting: list[str]) -> str | None:
     "The name of the labels, with a note if it was a choice."
     bag, selection = found.bag, found.selection
@@ -166,6 +170,8 @@ def _label_variable(found: _Found, fitting: list[str]) -> str | None:
         return None
     if key and selection.unlabelled and bag.named(key) is None:
         return None
+    several = [name for name in fitting if shape_of(bag.values[name])]
+    fitting = several or fitting  # a single label is the last resort
     name = find_labels(bag, key, fitting)
     if name is None:
         return None
@@ -181,21 +187,37 @@ def _label_variable(found: _Found, fitting: list[str]) -> str | None:
     return name
 
 
+def _no_labels(found: _Found) -> OptionNeeded:
+    "The error for trials without labels, with the variables that were passed over."
+    bag = found.bag
+    shape = shape_text(shape_of(found.value))
+    cause = f"has no labels for its trials, which are {shape}"
+    others = [name for name in bag.values if name != found.name]
+    sizes = bag.described([name for name in others if shape_of(bag.values[name])])
+    if sizes:
+        listed = [f"{name} ({size})" for name, size in sizes.items()]
+        cause += f". It also holds {', '.join(listed[:_LISTED])}"
+    remedy = "Name them with --label-key, or take them from the path with --label-from."
+    if bag.named("event.latency") and bag.named("xmin"):
+        remedy = "It holds EEGLAB's epochs, so give its name the ending .set."
+    choices = [{"label_from": "folder"}, {"label_from": "name"}]
+    return OptionNeeded(bag.where, cause, remedy, choices, found.finished())
+
+
 def _labelled(found: _Found) -> tuple[Array, Array, list[str]]:
     "Signals with three axes as trials, their labels, and the channels' names."
     bag = found.bag
     shape = shape_of(found.value)
     lengths = shape[:1] if isinstance(found.value, list) else shape
-    fitting = [name for name, n in label_lengths(bag).items() if n in lengths]
+    fitting = [name for name, n in label_lengths(bag).items() if n in (1, *lengths)]
     variable = _label_variable(found, fitting)
     if variable is None and not found.selection.unlabelled:
-        cause = f"has no labels for its trials, which are {shape_text(shape)}"
-        remedy = (
-            "Name them with --label-key, or take them from the path with --label-from."
-        )
-        raise OptionNeeded(bag.where, cause, remedy, reading=found.finished())
+        raise _no_labels(found)
 
     y = np.array([UNLABELLED]) if variable is None else labels_in(bag, variable)
+    letters = list(y[0])
+    if len(y) == 1 and len(letters) in lengths and len(letters) > 2 * len(set(letters)):
+        y = np.array(letters)  # MATLAB's row of letters, one for each trial
     if np.isin(y, ["", "nan"]).any():
         cause = f"'{variable}' has missing values"
         raise InputError(bag.where, cause, "Fill it in for every trial.")
@@ -374,7 +396,7 @@ def _events(found: _Found, variable: str, raw: mne.io.BaseRaw) -> Marks:
     onsets = _seconds(found, np.asarray(bag.values[names[0]]), names[0], raw)
     return Marks(variable, source, event_table(onsets, labels))
 
-# %% ../../nbs/io/arrays.ipynb #92826a27
+# %% ../../nbs/io/arrays.ipynb #186c8332
 def _check_not_flattened(found: _Found, variable: str) -> None:
     "Refuse a matrix whose rows each have a label of their own."
     shape = shape_of(found.value)
@@ -389,8 +411,34 @@ def _check_not_flattened(found: _Found, variable: str) -> None:
             f"its signals are {shape_text(shape)}, with a label in '{variable}' for "
             "each row or column, so they are flattened trials or features"
         )
-        remedy = "Save the trials with three axes: trials, channels and samples."
+        remedy = (
+            "Save the trials with three axes: trials, channels and samples. If they "
+            f"are of one channel, give --data-key {found.name}:trials,samples."
+        )
         raise InputError(found.bag.where, cause, remedy)
+
+
+def _not_like_eeg(found: _Found, raw: mne.io.BaseRaw) -> list[str]:
+    "A note on the rows that are about to be decoded, and look like a clock or codes."
+    suspects = code_channels(raw, found.bag.where)
+    for row, name in enumerate(raw.ch_names):
+        steps = np.diff(raw.get_data([row])[0])
+        if np.mean(steps > 0) > 0.9:
+            suspects.append(name)
+
+    selection = found.selection
+    excluded = named_among(selection.exclude or (), suspects)
+    decoded = []
+    for name in suspects:
+        declared = raw.get_channel_types(raw.ch_names.index(name))[0]
+        if channel_kind(name, declared) == "eeg" and name not in excluded:
+            decoded.append(name)
+    if not decoded or selection.channels:
+        return []
+    return [
+        f"Decoded as EEG, though they look like a clock or codes: {', '.join(decoded)}."
+        " Leave them out with --exclude, or name the labels with --label-column."
+    ]
 
 
 def _as_recording(found: _Found) -> Continuous:
@@ -399,7 +447,7 @@ def _as_recording(found: _Found) -> Continuous:
     shape = shape_of(found.value)
     fitting = []
     for name, length in label_lengths(bag).items():
-        if length in shape or _onset_names(bag, name, length):
+        if length in (1, *shape) or _onset_names(bag, name, length):
             fitting.append(name)
     for name, value in bag.near(found.name, "events?|markers?").items():
         if _is_event_matrix(value):
@@ -423,6 +471,7 @@ def _as_recording(found: _Found) -> Continuous:
     else:
         marks = _events(found, variable, raw)
         samples = Continuous(raw, list(marks.notes), events=marks.events)
+    found.notes += _not_like_eeg(found, samples.raw)
     record = replace(
         found.finished(),
         obeyed=(*found.reading.obeyed, *samples.reading.obeyed),
@@ -430,7 +479,7 @@ def _as_recording(found: _Found) -> Continuous:
     )
     return replace(samples, notes=[*found.notes, *samples.notes], reading=record)
 
-# %% ../../nbs/io/arrays.ipynb #3a7c67c8
+# %% ../../nbs/io/arrays.ipynb #90b77c78
 def _signals(bag: Variables, selection: Selection) -> _Found:
     "The signals that `--data-key` names, or that the file leaves no doubt about."
     key, axes = split_key(selection.data_key)
@@ -444,6 +493,9 @@ def _signals(bag: Variables, selection: Selection) -> _Found:
         value = [np.asarray(member) for member in members]
         axes = ("classes", *axes) if len(axes) == 3 else axes
 
+    if sorted(axes) == ["samples", "trials"] and not isinstance(value, list):
+        value, axes = value[np.newaxis], ("channels", *axes)
+
     found = _Found(bag, selection, "+".join(names), value, axes, used=names)
     called = "MATLAB" if bag.is_matlab else "NumPy"
     if found.name:
@@ -456,7 +508,16 @@ def read_variables(
     bag: Variables, subject: str, selection: Selection
 ) -> Trials | Continuous:
     "The trials or the continuous recording among a file's variables."
+    column = selection.label_column
+    is_a_variable = column is not None and bag.named(column) is not None
+    if is_a_variable:  # one column of a table, to the user
+        selection = replace(selection, label_key=column, label_column=None)
+
     found = _signals(bag, selection)
+    if is_a_variable:
+        found.record(obeyed=(*found.reading.obeyed, "label_column"))
+    if not selection.unlabelled or bag.named(str(selection.label_key).split("(")[0]):
+        take_column(bag, selection.label_key or "")
     if len(shape_of(found.value)) == 2:
         return _as_recording(found)
     return _as_trials(found, subject)

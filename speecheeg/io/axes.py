@@ -13,7 +13,7 @@ from ..data.reading import OptionNeeded
 from ..errors import InputError
 from ..storage import Array
 
-# %% ../../nbs/io/axes.ipynb #b2ea96b0
+# %% ../../nbs/io/axes.ipynb #fca87309
 Axes = tuple[str, ...]
 
 _ROLES = {
@@ -29,7 +29,9 @@ def split_key(key: str | None) -> tuple[str, Axes]:
     if not colon and "," in name:
         name, order = "", name
     axes = tuple(order.lower().replace(",", " ").split())
-    if axes and sorted(axes) != sorted(_ROLES.get(len(axes), ())):
+    is_one_channel = sorted(axes) == ["samples", "trials"]
+    is_whole = sorted(axes) == sorted(_ROLES.get(len(axes), ()))
+    if not (is_whole or is_one_channel):
         remedy = (
             "Name channels and samples once each, with trials and classes if the "
             "array has them, like eeg:channels,samples,trials."

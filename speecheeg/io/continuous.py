@@ -2,9 +2,10 @@
 
 # %% auto #0
 __all__ = ['open_raw', 'Continuous', 'continues_fif', 'annotation_table', 'annotation_marks', 'named_channel', 'not_codes',
-           'with_marks', 'raw_marks', 'with_events', 'read_with_mne', 'embedded_events', 'touches_artefact']
+           'code_channels', 'with_marks', 'raw_marks', 'with_events', 'read_with_mne', 'embedded_events',
+           'touches_artefact']
 
-# %% ../../nbs/io/continuous.ipynb #8b3dffd7
+# %% ../../nbs/io/continuous.ipynb #eb791c77
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -20,7 +21,7 @@ from ..data.channels import channel_kind, standard_name
 from ..data.reading import Reading
 from ..errors import InputError, reading
 from .edf_records import check_whole, read_header
-from .marks import Marks, choose_marks, event_table
+from .marks import Marks, choose_marks, event_table, has_other_labels
 from .selection import Selection
 from .triggers import are_codes, is_named_as_line, line_marks
 from ..storage import Array
@@ -100,9 +101,10 @@ def annotation_marks(raw: mne.io.BaseRaw) -> Marks:
     events = table[~is_not_a_class].reset_index(drop=True)
     return Marks("annotations", "the annotations", events)
 
-# %% ../../nbs/io/continuous.ipynb #0b292b0d
+# %% ../../nbs/io/continuous.ipynb #0f1be5e1
 # Where one of these is present, the other trigger channels are its single bits.
 _COMBINED_LINES = ("STI101", "STI 014")
+_LOOKED_AT = 300  # seconds
 
 
 def named_channel(raw: mne.io.BaseRaw, selection: Selection) -> str | None:
@@ -131,6 +133,27 @@ def _line_names(raw: mne.io.BaseRaw) -> list[str]:
     return list(dict.fromkeys(declared + suggested))
 
 
+def _as_codes(values: Array) -> Array | None:
+    "Samples as codes, which may have been scaled as if in mV or µV, or else None."
+    for scale in (1, 1e3, 1e6):
+        if are_codes(values * scale) and np.round(values * scale).any():
+            return values * scale
+    return None
+
+
+def code_channels(raw: mne.io.BaseRaw, where: object) -> list[str]:
+    "The channels, of any name, that start out as changing codes."
+    n_times = min(raw.n_times, round(_LOOKED_AT * raw.info["sfreq"]))
+    with reading(where):
+        data = raw.get_data(stop=n_times, verbose="error")
+    names = []
+    for name, values in zip(raw.ch_names, data, strict=True):
+        codes = _as_codes(np.nan_to_num(values))
+        if codes is not None and np.ptp(np.round(codes)) > 0:
+            names.append(name)
+    return names
+
+
 def _codes(raw: mne.io.BaseRaw, name: str, where: object) -> Array | None:
     "The codes on a channel, or None if it holds something else."
     row = raw.ch_names.index(name)
@@ -138,10 +161,7 @@ def _codes(raw: mne.io.BaseRaw, name: str, where: object) -> Array | None:
         values: Array = np.nan_to_num(raw.get_data([row], verbose="error")[0])
     if raw.get_channel_types(row) == ["stim"] or not values.any():
         return values
-    for scale in (1, 1e3, 1e6):
-        if are_codes(values * scale) and np.round(values * scale).any():
-            return values * scale
-    return None
+    return _as_codes(values)
 
 
 def _lines(raw: mne.io.BaseRaw, where: object, selection: Selection) -> list[Marks]:
@@ -158,13 +178,31 @@ def _lines(raw: mne.io.BaseRaw, where: object, selection: Selection) -> list[Mar
             raise not_codes(where, name)
     return lines
 
-# %% ../../nbs/io/continuous.ipynb #d3fcf73f
+# %% ../../nbs/io/continuous.ipynb #985ca726
+def _without_lines(raw: mne.io.BaseRaw, lists: Sequence[Marks]) -> mne.io.BaseRaw:
+    "The recording with no channel of events among its EEG, where it would leak labels."
+    declared = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+    lines = []
+    for marks in lists:
+        is_line = marks.name in declared and len(marks.events) > 0
+        if is_line and channel_kind(marks.name, declared[marks.name]) != "other":
+            lines.append(marks.name)
+    if lines:
+        raw = raw.copy()  # it may be the user's own
+        raw.set_channel_types(dict.fromkeys(lines, "stim"), on_unit_change="ignore")
+    return raw
+
+
 def with_marks(
     samples: Continuous, lists: Sequence[Marks], where: object, selection: Selection
 ) -> Continuous:
     "The recording with the events of one of these lists, and a record of the choice."
     chosen = choose_marks(lists, where, selection)
     others = [each.name for each in lists if each is not chosen and len(each.events)]
+    needs_labels = not (selection.unlabelled or has_other_labels(where, selection))
+    if chosen is None and needs_labels:
+        others = code_channels(samples.raw, where)
+    samples = replace(samples, raw=_without_lines(samples.raw, lists))
     found = replace(samples.reading, could_label=tuple(others))
     if selection.label_column:
         found = replace(found, obeyed=(*found.obeyed, "label_column"))
@@ -174,16 +212,11 @@ def with_marks(
             events = max([events, *(each.events for each in lists)], key=len)
         return replace(samples, reading=found, events=events)
 
-    raw = samples.raw
     found = replace(found, labels=chosen.source)
-    if chosen.name in raw.ch_names:
+    if chosen.name in samples.raw.ch_names:
         found = replace(found, left_out={**found.left_out, chosen.name: "the labels"})
-        declared = raw.get_channel_types(raw.ch_names.index(chosen.name))[0]
-        if channel_kind(chosen.name, declared) != "other":
-            raw = raw.copy()  # it may be the user's own
-            raw.set_channel_types({chosen.name: "stim"}, on_unit_change="ignore")
     notes = [*samples.notes, *chosen.notes]
-    return replace(samples, raw=raw, notes=notes, reading=found, events=chosen.events)
+    return replace(samples, notes=notes, reading=found, events=chosen.events)
 
 
 def raw_marks(raw: mne.io.BaseRaw, where: object, selection: Selection) -> list[Marks]:

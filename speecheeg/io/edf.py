@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['find_pauses', 'OpenEdf', 'open_edf', 'edf_lines', 'read_edf']
 
-# %% ../../nbs/io/edf.ipynb #5c95ca0b
+# %% ../../nbs/io/edf.ipynb #a5ea71fb
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +12,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..data.channels import channel_kind
+from ..data.channels import channel_kind, electrode_positions, standard_name
 from ..errors import InputError, reading
 from speecheeg.io.continuous import (
     Continuous,
@@ -25,6 +25,7 @@ from speecheeg.io.continuous import (
 from speecheeg.io.edf_records import (
     Header,
     Signal,
+    check_in_step,
     read_annotations,
     read_header,
     stored_numbers,
@@ -36,16 +37,21 @@ from .selection import Selection
 from .triggers import TRIGGER_BITS, are_codes, is_named_as_line, line_marks
 from ..storage import Array
 
-# %% ../../nbs/io/edf.ipynb #1ba4a28a
+# %% ../../nbs/io/edf.ipynb #0128bb04
+_MOST = 0.75
+
+
 def find_pauses(header: Header, starts: Array) -> tuple[list[float], list[float]]:
     "Where the pauses lie among the samples and how long they are, in seconds."
-    if not header.may_pause:
-        return [], []
     most_bytes = max(each.place.stop - each.place.start for each in header.signals)
     one_sample = header.duration * header.width / most_bytes
 
     gaps = np.diff(starts) - header.duration
     is_sound = gaps > -one_sample  # false for NaN too
+    if not header.may_pause:
+        n_direct = (gaps < one_sample).sum()
+        if not is_sound.all() or n_direct <= _MOST * len(gaps):
+            return [], []
     if not is_sound.all():
         cause = (
             "says that it may have pauses (EDF+D), but record "
@@ -72,6 +78,7 @@ def _annotated(raw: mne.io.BaseRaw, header: Header) -> Continuous:
     name = header.path.name
     with reading(header.path):
         found = read_annotations(header)
+    check_in_step(header, found.record_starts)
     pauses, lengths = find_pauses(header, found.record_starts)
 
     events = _without_channels(found.events, raw.ch_names)
@@ -81,6 +88,11 @@ def _annotated(raw: mne.io.BaseRaw, header: Header) -> Continuous:
     marks = mne.Annotations(events["onset"], events["duration"], list(events["label"]))
     raw.set_annotations(marks, emit_warning=False, verbose="error")
 
+    if pauses and not header.may_pause:
+        notes.append(
+            f"{name}: calls itself continuous, but the times of its records show "
+            f"{sum(lengths):g} s of pauses, which are believed."
+        )
     if found.is_latin_1:
         notes.append("Annotations that are not UTF-8 are read as Latin-1.")
     n_extra = header.data_bytes - header.n_promised * header.record_bytes
@@ -91,7 +103,7 @@ def _annotated(raw: mne.io.BaseRaw, header: Header) -> Continuous:
         )
     return Continuous(raw, notes, pauses=pauses, pause_lengths=lengths)
 
-# %% ../../nbs/io/edf.ipynb #9844d21c
+# %% ../../nbs/io/edf.ipynb #a5b94727
 def _in_volts(samples: Continuous, signals: dict[str, Signal]) -> Continuous:
     "The recording with each voltage in volts, and other quantities set aside."
     raw = samples.raw
@@ -107,6 +119,8 @@ def _in_volts(samples: Continuous, signals: dict[str, Signal]) -> Continuous:
             units.add(signal.unit)
         elif is_eeg and signal.unit:
             others[name] = f"measured in {signal.unit}"
+        elif is_eeg and standard_name(name) not in electrode_positions():
+            others[name] = "without the unit that the EEG has"
     if not units:
         return samples
 

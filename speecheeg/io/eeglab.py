@@ -21,7 +21,7 @@ from .marks import label_text
 from .matlab import load_matlab
 from .selection import Selection
 
-# %% ../../nbs/io/eeglab.ipynb #1cc9ee57
+# %% ../../nbs/io/eeglab.ipynb #6bbb5d82
 def _rows(struct: Any) -> list[dict[str, Any]]:
     "An array of structs, which comes as a struct of lists, as one struct for each."
     if not isinstance(struct, dict) or not struct:
@@ -51,8 +51,11 @@ def _events_by_epoch(eeg: dict[str, Any]) -> list[dict[str, Any]]:
 def _event_table(eeg: dict[str, Any]) -> pd.DataFrame:
     "Every event, with its `epoch` from 1 and its `offset` in samples from time 0."
     events = pd.DataFrame(_rows(eeg.get("event")))
-    if not {"type", "latency", "epoch"} <= set(events):
+    if not {"type", "latency"} <= set(events):
         return pd.DataFrame(_events_by_epoch(eeg))
+    if "epoch" not in events:
+        samples = events["latency"].astype(float).round() - 1
+        events["epoch"] = (samples // int(eeg["pnts"]) + 1).clip(1, eeg.get("trials"))
     epoch = events["epoch"].astype(int)
     within = events["latency"].astype(float) - 1 - (epoch - 1) * int(eeg["pnts"])
     return events.assign(epoch=epoch, offset=within + eeg["xmin"] * eeg["srate"])
@@ -73,7 +76,7 @@ def _class_of(events: pd.DataFrame, field: str, classes: Sequence[str]) -> list[
     wanted = {name.lower() for name in classes}
     return [label for label in labels if label.lower() in wanted] or labels
 
-# %% ../../nbs/io/eeglab.ipynb #12940b57
+# %% ../../nbs/io/eeglab.ipynb #3205ccf8
 _NOT_LABELS = ("latency", "duration", "epoch", "urevent", "offset")
 
 
@@ -100,6 +103,11 @@ def _epoch_classes(
 
     classes: list[list[str]] = [[] for _ in range(n_epochs)]
     with reading(path):
+        is_at_0 = events["offset"].abs() <= 1
+        if is_at_0.sum() >= n_epochs / 2:
+            kinds = events[field].map(label_text)
+            is_alone = ~events["epoch"].duplicated(keep=False)
+            events = events[~is_alone | kinds.isin(kinds[is_at_0])]
         for number, own in events.groupby("epoch"):
             classes[number - 1] = _class_of(own, field, selection.classes or ())
     if selection.unlabelled:

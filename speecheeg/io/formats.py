@@ -61,8 +61,9 @@ class CutFormat(_Files):
 
 Format = ContinuousFormat | CutFormat
 
-# %% ../../nbs/io/formats.ipynb #ecd037f1
+# %% ../../nbs/io/formats.ipynb #fe6a5c52
 _FIF = (".fif", ".fif.gz")
+_XDF = (".xdf", ".xdfz", ".xdf.gz")
 
 FORMATS: tuple[Format, ...] = (
     ContinuousFormat(
@@ -90,7 +91,7 @@ FORMATS: tuple[Format, ...] = (
     ContinuousFormat("Neuroelectrics", (".nedf",), read_with_mne),
     ContinuousFormat("Persyst", (".lay",), read_with_mne),
     CutFormat("NumPy archive", (".npz",), read_npz_trials),
-    ContinuousFormat("XDF", (".xdf", ".xdfz"), read_xdf, recognises=is_xdf, rank=1),
+    ContinuousFormat("XDF", _XDF, read_xdf, recognises=is_xdf, rank=1),
     CutFormat("MATLAB", (".mat",), read_matlab, recognises=matlab_has_signals, rank=2),
     CutFormat("NumPy array", (".npy",), read_npy, recognises=npy_has_signals, rank=2),
     ContinuousFormat("CSV", TEXT_SUFFIXES, read_csv_export, recognises=holds_samples),

@@ -43,20 +43,24 @@ class Marks:
     notes: tuple[str, ...] = ()  # to pass on if it is chosen
     rank: int = 0  # of two lists that could be the classes, the lower rank is taken
 
-# %% ../../nbs/io/marks.ipynb #111aaa57
+# %% ../../nbs/io/marks.ipynb #df850ad9
 _RECURS = 3  # times
+_FAR_LONGER = 4  # times
 _LABELS_LISTED = 4
 
 
-def _most_repeats(marks: Marks) -> int:
-    "How often the commonest label occurs."
-    return int(marks.events["label"].value_counts().max())
+def _n_recurring(marks: Marks, times: int = _RECURS) -> int:
+    "How many labels occur at least so many times."
+    return int((marks.events["label"].value_counts() >= times).sum())
 
 
 def _gives_way(marks: Marks, other: Marks) -> bool:
     "Whether these are mere remarks beside the other list."
-    is_longer = len(other.events) > len(marks.events)
-    return _most_repeats(marks) < _RECURS and is_longer and _most_repeats(other) > 1
+    ratio = len(other.events) / len(marks.events)
+    has_classes = _n_recurring(other) >= 2
+    if _n_recurring(marks) == 0:
+        return has_classes or (ratio > 1 and _n_recurring(other, times=2) > 0)
+    return _n_recurring(marks) == 1 and has_classes and ratio >= _FAR_LONGER
 
 
 def _n_held(marks: Marks, classes: Sequence[str]) -> int:

@@ -21,7 +21,10 @@ from .selection import Selection
 from .variables import Value, Variables, signal_names
 from ..storage import check_size
 
-# %% ../../nbs/io/matlab.ipynb #d41848a7
+# %% ../../nbs/io/matlab.ipynb #00eb1615
+_HEADER = 128  # bytes
+
+
 def _hdf5_size(path: Path) -> int:
     "How many numbers a file of version 7.3 holds."
     import h5py
@@ -47,6 +50,23 @@ def _hdf5_size(path: Path) -> int:
     return n_numbers
 
 
+def _check_start(path: Path) -> None:
+    "Refuse the other kinds of file that are saved under MATLAB's endings."
+    import h5py
+
+    with path.open("rb") as file:
+        start = file.read(_HEADER)
+    if start.startswith(b"MATLAB") or start.endswith((b"IM", b"MI")):
+        return
+    if h5py.is_hdf5(path):
+        cause = "is a plain HDF5 file, and not one of MATLAB's"
+    elif start and b"\0" not in start and start.isascii():
+        cause = "is text, and not a MATLAB file"
+    else:
+        return  # version 4 has no such start, and other programs write their own
+    raise InputError(path, cause, "Save it from MATLAB or Octave with -v7.")
+
+
 def load_matlab(path: Path) -> dict[str, Any]:
     "A file's variables, with structs as dictionaries and cells as lists."
     import h5py
@@ -56,6 +76,7 @@ def load_matlab(path: Path) -> dict[str, Any]:
     remedy = "Check that it is complete, and was saved by MATLAB or with -v7."
     # pymatreader warns of each object that it cannot read. These are passed over.
     with reading(path, remedy), warnings.catch_warnings(action="ignore"):
+        _check_start(path)
         if h5py.is_hdf5(path):
             n_numbers = _hdf5_size(path)
         else:

@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['load_npy', 'npy_has_signals', 'read_npy']
 
-# %% ../../nbs/io/npy.ipynb #49317999
+# %% ../../nbs/io/npy.ipynb #85d93e05
+from dataclasses import replace
 from math import prod
 from pathlib import Path
 
@@ -38,20 +39,49 @@ def load_npy(path: Path) -> Array:
         file.seek(0)
         return np.squeeze(np.lib.format.read_array(file, allow_pickle=False))
 
-# %% ../../nbs/io/npy.ipynb #cb0605c6
+# %% ../../nbs/io/npy.ipynb #7a8c7c92
+_USUAL_LABELS = ("y", "labels")
+
+
+def _variables(path: Path) -> dict[str, Value]:
+    "A file's array, which has no name, and the names of its channels if it has them."
+    array = load_npy(path)
+    fields = array.dtype.names
+    if fields and array.ndim == 1:
+        numbers = [name for name in fields if array[name].dtype.kind in "fiu"]
+        values: dict[str, Value] = {name: array[name] for name in fields}
+        signals = np.array([values.pop(name) for name in numbers])
+        return {**values, "": signals, "channels": np.array(numbers)}
+
+    is_row = array.ndim == 1 and array.dtype.kind in "fi" and array.size > 1
+    if is_row and path.stem.lower() not in _USUAL_LABELS:
+        rises = (np.diff(array) >= 0).all()  # times or onsets
+        if not rises and len(np.unique(array)) > array.size / 4:
+            array = array[np.newaxis]
+    return {"": array}
+
+
 def npy_has_signals(path: Path) -> bool:
     "Whether a file holds an array like signals. A fault is left for the reader."
     try:
-        return bool(signal_names(Variables(path, {"": load_npy(path)})))
+        return bool(signal_names(Variables(path, _variables(path))))
     except InputError:
         return True
 
 
 def read_npy(path: Path, subject: str, selection: Selection) -> Trials | Continuous:
     "The trial, the trials or the continuous recording in an `.npy` file."
-    values: dict[str, Value] = {"": load_npy(path)}
+    values = _variables(path)
+    name, _, axes = (selection.data_key or "").partition(":")
+    if name in (path.name, path.stem):  # the array goes by the name of its file
+        selection = replace(selection, data_key=axes or None)
+
     key = selection.label_key
-    if key:
+    if not key and np.ndim(values[""]) == 3:
+        for usual in _USUAL_LABELS:
+            if path.with_name(f"{usual}.npy").is_file():
+                values[usual] = load_npy(path.with_name(f"{usual}.npy"))
+    if key and key not in values:
         labels = path.parent / f"{key.removesuffix('.npy')}.npy"
         if labels.is_file():
             values[key] = load_npy(labels)

@@ -127,7 +127,7 @@ def read_npz(
     "Trials from an `.npz` file. `subject` and `sfreq` are used where it lacks them."
     return _own_layout(read_arrays(path), path, subject, sfreq, unlabelled)
 
-# %% ../../nbs/io/npz.ipynb #895079ee
+# %% ../../nbs/io/npz.ipynb #17086c81
 def _has_own_layout(arrays: dict[str, Array], selection: Selection) -> bool:
     "Whether `X` is the signals, with its trials first, and `y` is their labels."
     is_x = selection.data_key in (None, "X") and "X" in arrays
@@ -140,7 +140,8 @@ def _has_own_layout(arrays: dict[str, Array], selection: Selection) -> bool:
     y = np.squeeze(arrays["y"])
     has_trials_later = X.ndim > 1 and y.size != len(X) and y.size in X.shape[1:]
     is_long = X.ndim == 2 and y.size == len(X) > max(X.shape[1:])  # a label a sample
-    return y.ndim <= 1 and not has_trials_later and not is_long
+    has_spare_axis = X.ndim == 4 and 1 in X.shape[1:]  # as convolutions want it
+    return y.ndim <= 1 and not (has_trials_later or is_long or has_spare_axis)
 
 
 def read_npz_trials(
@@ -161,6 +162,12 @@ def read_npz_trials(
     if stated:
         rate, sfreq = f"the array '{stated[0]}'", stated[1]
     trials = _own_layout(arrays, path, subject, sfreq, selection.unlabelled)
+    _, n_channels, n_times = trials.X.shape
+    if n_channels > n_times and "ch_names" not in arrays:
+        trials = trials.noting(
+            f"X is taken as {n_channels} channels of {n_times} samples. If it is the "
+            "other way round, give --data-key X:trials,samples,channels."
+        )
     found = Reading(
         labels="the array 'y'",
         rate=rate,

@@ -85,12 +85,13 @@ def find_gaps(stamps: Array, sfreq: float) -> Array:
     limits[-second:] = np.maximum(limits[-second:], 1.0)
     return np.flatnonzero(jumps > limits) + 1
 
-# %% ../../nbs/io/pauses.ipynb #3f7c6f0e
+# %% ../../nbs/io/pauses.ipynb #eb635554
 _ENOUGH_FOR_A_SLOPE = 5  # seconds
 
 
 def even_times(stamps: Array, sfreq: float, gaps: Array) -> Array:
     "The time of each sample, without the jitter of its stamp."
+    is_in_packets = np.mean(np.diff(stamps) == 0) > 0.4
     stretches = []
     for stretch in np.split(stamps, gaps):
         steps = np.arange(len(stretch)) - (len(stretch) - 1) / 2  # from its middle
@@ -98,5 +99,9 @@ def even_times(stamps: Array, sfreq: float, gaps: Array) -> Array:
         slope = 1 / sfreq
         if len(stretch) >= _ENOUGH_FOR_A_SLOPE * sfreq:
             slope = steps @ (stretch - middle) / (steps @ steps)  # least squares
-        stretches.append(middle + slope * steps)
+        line = middle + slope * steps
+        if is_in_packets:
+            is_last = np.diff(stretch, append=np.inf) > 0
+            line += (stretch - line)[is_last].mean()
+        stretches.append(line)
     return np.concatenate(stretches)

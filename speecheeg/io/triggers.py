@@ -12,8 +12,10 @@ import numpy as np
 from .marks import Marks, event_table
 from ..storage import Array
 
-# %% ../../nbs/io/triggers.ipynb #b68c4753
-_LINE_NAME = re.compile(r"trig|status|marker|^sti|event|label", re.IGNORECASE)
+# %% ../../nbs/io/triggers.ipynb #acd1b736
+_LINE_NAME = re.compile(
+    r"trig|status|marker|event|label|^(sti|trg|ttl|mark|mrk|din|digital)", re.IGNORECASE
+)
 
 
 def is_named_as_line(name: str) -> bool:
@@ -35,8 +37,9 @@ def runs(values: Array) -> tuple[Array, Array, Array]:
     starts = np.flatnonzero(is_new)
     return starts, np.diff(starts, append=len(values)), values[starts]
 
-# %% ../../nbs/io/triggers.ipynb #1888fc52
+# %% ../../nbs/io/triggers.ipynb #d9cb9470
 _LOW_BYTE = 0xFF
+_HIGH_BYTE = 0xFF00
 TRIGGER_BITS = 0xFFFF  # the 16 inputs of a trigger port
 
 
@@ -55,15 +58,17 @@ def _flag_bits(codes: Array) -> int:
     flags |= int(np.bitwise_or.reduce(under_pulses))
 
     always_on = int(np.bitwise_and.reduce(levels)) & ~_LOW_BYTE
-    if (levels & ~(flags | always_on) == 0).any():
+    reaches_0 = (levels & ~(flags | always_on) == 0).any()
+    is_unconnected = always_on & _HIGH_BYTE == _HIGH_BYTE and levels.min() > 0
+    if reaches_0 or is_unconnected:
         flags |= always_on
     return flags
 
-# %% ../../nbs/io/triggers.ipynb #284b8be9
+# %% ../../nbs/io/triggers.ipynb #046101ac
 _CLEARLY_LONGER = 3  # samples
 
 
-def _mixed_samples(codes: Array) -> Array:
+def _mixed_samples(codes: Array, classes: Sequence[str] = ()) -> Array:
     "The samples at which the line was caught between two codes."
     starts, lengths, levels = runs(codes)
     before, level, after = levels[:-2], levels[1:-1], levels[2:]
@@ -73,7 +78,8 @@ def _mixed_samples(codes: Array) -> Array:
     others = lengths[(lengths > 1) & (levels != 0)]
     are_longer = len(others) > 0 and np.median(others) >= _CLEARLY_LONGER
     is_a_code_too = np.isin(level, levels[lengths > 1])
-    is_own_code = is_brief & ~is_mixture & ~is_a_code_too
+    is_named = np.isin(level.astype(str), classes)
+    is_own_code = is_brief & (is_named | ~is_mixture) & ~is_a_code_too
     if not are_longer or is_own_code.any():
         return starts[:0]
     mixed: Array = starts[1:-1][is_brief & is_mixture]
@@ -109,21 +115,32 @@ def trials_in_runs(lengths: Array, levels: Array, sfreq: float) -> Array:
         return counts
     return ones
 
-# %% ../../nbs/io/triggers.ipynb #27f3f0b5
-def _clean_codes(values: Array, source: str) -> tuple[Array, list[str]]:
+# %% ../../nbs/io/triggers.ipynb #a8cb8990
+def _has_any(codes: Array, classes: Sequence[str]) -> bool:
+    "Whether any of these classes is among the codes."
+    return bool(np.isin(np.unique(codes).astype(str), classes).any())
+
+
+def _clean_codes(
+    values: Array, source: str, classes: Sequence[str]
+) -> tuple[Array, list[str]]:
     "A line's codes without flags and mixtures, and notes on those."
     notes = []
     found = np.round(values).astype(np.int64)
     codes = found & ~_flag_bits(found)
+    always_on = np.bitwise_and.reduce(codes) & ~_LOW_BYTE
+    if not _has_any(codes, classes) and _has_any(codes & ~always_on, classes):
+        codes &= ~always_on
     if (codes != found).any():
         notes.append(f"The high bits of {source} are the amplifier's, and are ignored.")
 
-    mixed = _mixed_samples(codes)
+    mixed = _mixed_samples(codes, classes)
     codes[mixed] = codes[mixed + 1]
     if len(mixed):
         notes.append(
             f"Codes that last one sample between two others on {source} "
-            "are taken as its wires switching, and not as events."
+            "are taken as its wires switching. If they are events, name them "
+            "in --classes."
         )
     return codes, notes
 
@@ -165,7 +182,15 @@ def run_marks(
     events = event_table(onsets, np.repeat(levels, counts))
     return Marks(name, source, events, tuple(notes))
 
-# %% ../../nbs/io/triggers.ipynb #b243dc65
+# %% ../../nbs/io/triggers.ipynb #4923a660
+def _is_left_over(levels: Array, rest: int) -> bool:
+    "Whether a line begins with a code that never recurs, while the others all do."
+    later = levels[1:]
+    _, counts = np.unique(later[later != rest], return_counts=True)
+    others_recur = len(counts) > 0 and counts.min() > 2
+    return bool(others_recur and levels[0] != rest and levels[0] not in later)
+
+
 def line_marks(
     values: Array,
     sfreq: float,
@@ -176,7 +201,7 @@ def line_marks(
 ) -> Marks:
     "The events on a trigger line, with their codes as labels."
     source = f"the {what} '{name}'"
-    codes, notes = _clean_codes(values, source)
+    codes, notes = _clean_codes(values, source, classes or ())
 
     _, lengths, levels = runs(codes)
     rest = _resting_level(lengths, levels)
@@ -188,6 +213,13 @@ def line_marks(
         notes.append(
             f"On {source}, {rest} is taken to mean no event. "
             "If it is a class, name it with the others in --classes."
+        )
+
+    if _is_left_over(levels, rest) and str(levels[0]) not in (classes or ()):
+        codes[: lengths[0]] = rest
+        notes.append(
+            f"On {source}, {levels[0]} is on at the first sample and never again, so "
+            "it is taken as left over. If it is a class, name it in --classes."
         )
 
     found = run_marks(codes, None if is_a_class else rest, sfreq, name, source)

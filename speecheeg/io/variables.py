@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Value', 'shape_of', 'is_numeric', 'Variables', 'signal_names', 'find_signals', 'stated_rate', 'channel_names',
-           'labels_in', 'label_lengths', 'find_labels']
+           'labels_in', 'label_lengths', 'take_column', 'find_labels']
 
 # %% ../../nbs/io/variables.ipynb #97a1e780
 import re
@@ -81,7 +81,7 @@ class Variables:
         beside = [other for other in fitting if other.rpartition(".")[0] == struct]
         return {other: fitting[other] for other in beside or fitting}
 
-# %% ../../nbs/io/variables.ipynb #42766645
+# %% ../../nbs/io/variables.ipynb #a0943269
 _FEWEST_SAMPLES = 16
 _RIVAL = 0.1  # of the largest array's size
 
@@ -102,7 +102,7 @@ def _is_one_hot(value: Value) -> bool:
     "Whether a matrix has one 1 in each row or in each column, and 0 elsewhere."
     if isinstance(value, list) or value.ndim != 2 or value.dtype.kind not in "fiub":
         return False
-    if value.sum() != max(value.shape):
+    if value.sum() != max(value.shape) or len(set(value.shape)) == 1:
         return False
     n_ones = (value == 1).sum(axis=int(np.argmin(value.shape)))
     return bool((n_ones == 1).all())
@@ -130,8 +130,11 @@ def find_signals(bag: Variables, key: str) -> str:
     remedy = "Save the EEG as a plain array of numbers."
     raise OptionNeeded(bag.where, cause, remedy, reading=Reading(left_out=sizes))
 
-# %% ../../nbs/io/variables.ipynb #f0b74467
-_RATE = r"fs|sf|sr|sfreq|srate|fsample|rate|sampl(e|ing)?(rate|freq(uency)?)(hz)?"
+# %% ../../nbs/io/variables.ipynb #4ac83c03
+_RATE = (
+    r"(eeg)?(fs|sf|sr|sfreq|srate|fsample|rate|samp(le?|ling)?(rate|freq(uency)?))"
+    r"(eeg|hz)?"
+)
 _NAMES = r"(ch|chan|channel|electrode)s?(names?|labels?)?|clab|labels?|names"
 
 
@@ -162,8 +165,10 @@ def channel_names(bag: Variables, signals: str, shape: tuple[int, ...]) -> str |
                 return name
     return None
 
-# %% ../../nbs/io/variables.ipynb #3d988e34
+# %% ../../nbs/io/variables.ipynb #336a4269
 _LABELS = r"y|labels?|class(es|labels?)?|targets?|type|words?|trialinfo"
+_ONE_LABEL = r"y|labels?|class|word"
+_NEVER_LABELS = re.compile(r"(^|\.)(chanlocs|urchanlocs|urevent|cfg|hdr)\.")
 _CLASS_NAMES = r"class(es|names?)"
 
 
@@ -179,7 +184,8 @@ def labels_in(bag: Variables, name: str) -> Array:
                 value = names[numbers]
     if isinstance(value, list) or value.ndim > 1:
         cause = f"'{name}' is {shape_text(shape_of(value))}, and not a list of labels"
-        raise InputError(bag.where, cause, "Give --label-key one label for each trial.")
+        remedy = f"Give --label-key one column or row of it, such as '{name}(:,1)'."
+        raise InputError(bag.where, cause, remedy)
 
     different, places = np.unique(np.atleast_1d(value), return_inverse=True)
     texts: Array = np.array([label_text(label) for label in different])[places]
@@ -192,12 +198,33 @@ def label_lengths(bag: Variables) -> dict[str, int]:
     for name, value in bag.values.items():
         if isinstance(value, list) or _leaf(name) in META_COLUMNS:
             continue
+        if _NEVER_LABELS.search(name):  # EEGLAB's and FieldTrip's own records
+            continue
         if _is_one_hot(value):
             lengths[name] = max(value.shape)
+        elif re.fullmatch(_ONE_LABEL, _leaf(name)) and len(np.unique(value)) == 1:
+            lengths[name] = value.size
         elif value.ndim == 1 and 1 < len(np.unique(value)) < len(value):
             if value.dtype.kind in "USiub" or not (np.nan_to_num(value) % 1).any():
                 lengths[name] = len(value)
     return lengths
+
+
+def take_column(bag: Variables, key: str) -> None:
+    "Add to the bag the column or row that a key like `info(:,2)` or `info(2,:)` means."
+    found = re.fullmatch(r"(.+)\((?::, ?(\d+)|(\d+), ?:)\)", key)
+    if found is None:
+        return
+    name, column, row = found.groups()
+    matrix = bag.values.get(bag.named(name) or "?")
+    if matrix is None or len(shape_of(matrix)) != 2 or isinstance(matrix, list):
+        raise InputError(bag.where, f"has no matrix '{name}'", "Check --label-key.")
+    lines = matrix.T if column else matrix
+    number = int(column or row)
+    if not 1 <= number <= len(lines):
+        cause = f"'{name}' is {shape_text(matrix.shape)}, and has no {key}"
+        raise InputError(bag.where, cause, "Count its rows and columns from 1.")
+    bag.values[key] = lines[number - 1]
 
 
 def find_labels(bag: Variables, key: str | None, fitting: list[str]) -> str | None:

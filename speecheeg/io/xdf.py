@@ -25,7 +25,7 @@ from .selection import Selection
 from .triggers import is_named_as_line, line_marks, run_marks
 from ..storage import Array, check_size
 
-# %% ../../nbs/io/xdf.ipynb #87c1f427
+# %% ../../nbs/io/xdf.ipynb #51f8600e
 def _entries(node: Any, *names: str) -> list[Any]:
     "Whatever the XML holds at this path of names."
     found = [node]
@@ -62,7 +62,7 @@ class _Stream:
     @property
     def labels(self) -> list[str]:
         "The name of each channel."
-        given = [_text(channel, "label") for channel in self.channels]
+        given = [_text(each, "label") or _text(each, "name") for each in self.channels]
         return [label or f"ch{i + 1}" for i, label in enumerate(given)]
 
 
@@ -84,13 +84,13 @@ def _as_stream(found: dict[str, Any]) -> _Stream:
         is_closed="footer" in found,
     )
 
-# %% ../../nbs/io/xdf.ipynb #70355ca3
+# %% ../../nbs/io/xdf.ipynb #4f53f9a3
 _MAGIC = b"XDF:"
 
 
 def is_xdf(path: Path) -> bool:
     "Whether a file begins as XDF does. Other programs use the ending too."
-    if path.suffix.lower() == ".xdfz":
+    if path.suffix.lower() != ".xdf":  # compressed
         return True
     with reading(path), path.open("rb") as file:
         return _MAGIC.startswith(file.read(len(_MAGIC)))
@@ -130,7 +130,7 @@ def _load(path: Path) -> tuple[list[_Stream], float | None]:
         return streams, datetime.fromisoformat(begun).timestamp()
     return streams, None
 
-# %% ../../nbs/io/xdf.ipynb #58041c5e
+# %% ../../nbs/io/xdf.ipynb #c8cb5f1f
 def _described(stream: _Stream) -> str:
     "A stream's type and size."
     n_samples, n_channels = stream.values.shape
@@ -146,7 +146,8 @@ def _eeg_stream(streams: list[_Stream], path: Path, key: str | None) -> _Stream:
     "The stream to decode."
     numeric = [each for each in streams if not each.is_text and len(each.stamps) > 1]
     regular = [each for each in numeric if each.sfreq and not _is_for_markers(each)]
-    likely = [each for each in numeric if each.kind == "eeg"] or regular
+    typed = [each for each in numeric if each.kind == "eeg"]
+    likely = [each for each in typed if each.sfreq] or typed or regular
     if key:
         named = [each for each in numeric if each.name.lower() == key.lower()]
         if named:
@@ -225,8 +226,9 @@ def _timing(stream: _Stream, path: Path) -> _Timing:
     times = np.maximum.accumulate(times)
     return _Timing(times, sfreq, source, pauses, lengths[is_pause].tolist(), notes)
 
-# %% ../../nbs/io/xdf.ipynb #3b761c52
+# %% ../../nbs/io/xdf.ipynb #81687970
 _NOT_EEG = re.compile(r"aux|interpolat|battery|validation|impedance", re.IGNORECASE)
+_OTHER_TYPES = ("emg", "ecg", "ekg", "aux", "misc", "stim", "trigger", "marker")
 
 
 def _channel_types(stream: _Stream) -> list[str]:
@@ -235,6 +237,7 @@ def _channel_types(stream: _Stream) -> list[str]:
     types = []
     for label, kind in zip(stream.labels, declared, strict=True):
         is_other = "eeg" in declared and kind not in ("eeg", "")
+        is_other = is_other or kind in _OTHER_TYPES
         if kind == "eog":
             types.append("eog")
         elif is_other or is_named_as_line(label) or _NOT_EEG.search(label):
@@ -272,7 +275,7 @@ def _as_recording(
         pause_lengths=timing.pause_lengths,
     )
 
-# %% ../../nbs/io/xdf.ipynb #c523581c
+# %% ../../nbs/io/xdf.ipynb #30ba71e7
 def _clock_marks(stream: _Stream, column: int, selection: Selection) -> Marks | None:
     "The events on one channel of a stream, by the clock, or None if it has none."
     values = stream.values[:, column]
@@ -326,7 +329,14 @@ def _stream_marks(
                 "recorded, so the two are taken to share one clock."
             )
             marks = replace(marks, notes=(*marks.notes, note))
-        rank = -2 if _is_for_markers(stream) else -1
+        if marks.events["label"].str.contains("\ufffd").any():
+            note = (
+                f"Some markers of '{stream.name}' are not UTF-8, so their accented "
+                "letters are lost, and words that differ only in those become one."
+            )
+            marks = replace(marks, notes=(*marks.notes, note))
+        # A type says more than a name, and any stream comes before a trigger channel.
+        rank = -1 - _is_for_markers(stream) - is_named_as_line(stream.kind)
         lists.append(replace(_on_samples(marks, timing, path), rank=rank))
     return lists
 

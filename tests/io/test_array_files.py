@@ -157,7 +157,9 @@ def test_one_npy_for_each_trial(tmp_path, turn):
 def test_labels_in_a_second_npy(tmp_path):
     np.save(tmp_path / "X.npy", X.transpose(0, 2, 1))
     np.save(tmp_path / "y.npy", WORDS)
-    check(load(tmp_path, label_key="y.npy", sfreq=RATE), WORDS, names=UNNAMED)
+    check(load(tmp_path, sfreq=RATE), WORDS, names=UNNAMED)
+    np.save(tmp_path / "codes.npy", CODES)
+    check(load(tmp_path, data_key="X", label_key="codes", sfreq=RATE), names=UNNAMED)
 
 
 class Trap:
@@ -234,3 +236,70 @@ def test_eeglab_epochs_with_several_events_at_0_or_none(tmp_path):
     trials = load(path, classes=["yes", "no"])
     check(trials, WORDS, kept=slice(1, None))
     assert any("left out 1 of 6 epochs" in note for note in trials.notes)
+
+
+def test_an_epoch_whose_only_event_is_not_its_class(tmp_path):
+    events = [(0, -5, "fixation", "")] + [(e, 0, WORDS[e], "") for e in range(1, 6)]
+    path = write_eeglab(tmp_path / "words.set", events)
+    check(load(path), WORDS, kept=slice(1, None))
+
+
+def test_labels_in_a_column_or_a_row_of_letters(read):
+    variables = {"eeg": X, "info": np.c_[range(6), CODES]} | FACTS
+    with pytest.raises(InputError, match=r"such as 'info\(:,1\)'"):
+        read(variables, label_key="info")
+    with pytest.raises(InputError, match=r"6 × 2, and has no info\(:,3\)"):
+        read(variables, label_key="info(:,3)")
+    check(read(variables, label_key="info(:,2)"))
+    check(read({"eeg": X, "y": "abbaba"} | FACTS), list("abbaba"))
+    check(read({"eeg": X, "hand": CODES} | FACTS, label_column="hand"))
+
+
+def test_a_file_for_each_trial_with_its_label_inside(tmp_path):
+    for number, (trial, word) in enumerate(zip(X, WORDS, strict=True)):
+        savemat(tmp_path / f"{number}.mat", {"eeg": trial, "label": word} | FACTS)
+    check(load(tmp_path), WORDS)
+
+
+def test_eeglabs_struct_in_a_matlab_file(tmp_path):
+    rows = list(zip(WORDS, STARTS + 1.0, strict=True))
+    events = np.array(rows, [("type", object), ("latency", object)])
+    eeg = {"data": microvolts(), "event": events, "urevent": events} | FACTS
+    savemat(tmp_path / "run.mat", {"EEG": eeg | {"icaweights": np.eye(3)}})
+    check(load(tmp_path / "run.mat", tmax=1), WORDS)
+
+
+def test_rows_that_are_no_eeg_are_named(read):
+    clock = np.arange(len(pulses())) / RATE
+    variables = {"eeg": np.c_[microvolts().T, clock, pulses()], "fs": RATE}
+    with pytest.raises(InputError, match="in ch5, give --label-column"):
+        read(variables)
+    notes = read(variables, label_column="ch5").notes
+    assert any("a clock or codes: ch4." in note for note in notes)
+    trials = read(variables, label_column="ch5", exclude=["ch4"])
+    check(trials, names=UNNAMED)
+    assert not any("a clock" in note for note in trials.notes)
+
+
+def test_one_channel(read, tmp_path):
+    variables = {"eeg": X[:, :1], "y": CODES, "fs": RATE}
+    trials = read(variables, data_key="eeg:trials,samples")
+    np.testing.assert_allclose(trials.X * 1e6, X[:, :1])
+
+    np.save(tmp_path / "yes.npy", X[0, 0])
+    trials = load(tmp_path / "yes.npy", label_from="name", sfreq=RATE)
+    np.testing.assert_allclose(trials.X * 1e6, X[:1, :1])
+
+
+def test_an_npy_with_named_fields(tmp_path):
+    table = np.rec.fromarrays([*microvolts(), pulses()], names=[*NAMES, "marker"])
+    np.save(tmp_path / "run.npy", table)
+    check(load(tmp_path, sfreq=RATE, tmax=1))
+
+
+def test_an_npz_that_may_be_turned(tmp_path):
+    path = tmp_path / "words.npz"
+    np.savez(path, X=X.transpose(0, 2, 1), y=CODES, sfreq=RATE)
+    key = "X:trials,samples,channels"
+    assert key in " ".join(load(path).notes)
+    check(load(path, data_key=key), names=UNNAMED)

@@ -19,6 +19,8 @@ from lab_files import (
 )
 
 from speecheeg import InputError, load
+from speecheeg.io.marks import Marks, choose_marks, event_table
+from speecheeg.io.selection import Selection
 from speecheeg.io.triggers import line_marks
 
 pytestmark = pytest.mark.filterwarnings("ignore::speecheeg.errors.DataWarning")
@@ -182,8 +184,9 @@ def test_units(tmp_path, unit, size, option):
     check(load(path, tmax=1, unit=option), WORDS)
 
 
-def test_other_quantities_are_not_eeg(tmp_path):
-    oxygen = signal("SpO2", np.full(N_SAMPLES, 97), "%")
+@pytest.mark.parametrize("unit", ["%", ""])
+def test_other_quantities_are_not_eeg(tmp_path, unit):
+    oxygen = signal("SpO2", np.full(N_SAMPLES, 97), unit)
     check(load(with_line(tmp_path / "run.edf", oxygen, EVENTS), tmax=1), WORDS)
 
 
@@ -195,6 +198,7 @@ DAMAGE = {
     "from Windows": lambda content: content.replace(b"\r\n", b"\n"),
     "without any CR": lambda content: content.replace(b"\r", b""),
     "as UTF-8": lambda content: content.decode(errors="replace").encode(),
+    "as Latin-1": lambda content: content.decode("latin-1").encode(),
 }
 
 
@@ -266,3 +270,74 @@ def test_emotiv_pro(tmp_path):
     assert noted(trials, "kept 3 of 1400 samples that are marked as interpolated")
     assert noted(trials, "run.md.edf")
     assert trials.readings[0].left_out["BATTERY"] == "the battery"
+
+
+@pytest.mark.parametrize("name", ["TRG", "DIN1", "Mark"])
+def test_a_line_is_found_and_never_decoded(tmp_path, name):
+    line = signal(name, pulses(), "uV")
+    check(load(with_line(tmp_path / "run.edf", line), tmax=1))
+    check(load(with_line(tmp_path / "run.edf", line, EVENTS), tmax=1), WORDS)
+
+
+def test_a_line_of_any_name_is_suggested(tmp_path):
+    with pytest.raises(InputError, match="in DC1, give --label-column"):
+        load(with_line(tmp_path / "run.edf", signal("DC1", pulses())))
+
+
+def test_remarks_that_are_many_or_recur():
+    line = Marks("line", "", event_table(range(12), [1, 2] * 6), rank=1)
+    for texts, expected in [
+        ([f"note {i}" for i in range(20)], "line"),
+        (["impedance check"] * 3, "line"),
+        (["yes"] * 6, "texts"),  # one word's file, with codes for start and stop
+    ]:
+        remarks = Marks("texts", "", event_table(range(len(texts)), texts))
+        assert choose_marks([remarks, line], "", Selection()).name == expected
+
+
+def test_a_code_left_over_from_before(tmp_path):
+    line = pulses() + 254 * (np.arange(N_SAMPLES) < 3)
+    path = with_line(tmp_path / "run.edf", signal("Status", line))
+    trials = load(path, tmax=1)
+    check(trials)
+    assert noted(trials, "254 is on at the first sample")
+    assert len(load(path, tmax=1, classes=[1, 2, 254])) == 7
+
+
+@pytest.mark.parametrize(("high", "classes"), [(0xFF00, None), (0x1000, ["1", "2"])])
+def test_high_bits_on_a_line_that_never_rests(high, classes):
+    line = np.repeat([9, 1, 9, 2, 9, 1], 5) + high
+    events = line_marks(line, RATE, "STI", classes).events
+    assert "".join(events["label"]) == "919291"
+
+
+def test_a_named_code_of_one_sample_is_no_mixture():
+    line = np.repeat([0, 3, 1, 0, 3, 2, 0], [9, 9, 1, 9, 9, 1, 9])
+    assert "".join(line_marks(line, RATE, "STI", ["1", "2"]).events["label"]) == "3132"
+
+
+def test_pauses_in_a_file_that_calls_itself_continuous(tmp_path):
+    path = paused(tmp_path / "run.edf", 500)
+    path.write_bytes(path.read_bytes().replace(b"EDF+D", b"EDF+C"))
+    trials = load(path, tmax=1)
+    check(trials, WORDS)
+    assert noted(trials, "calls itself continuous")
+
+    for careless in ([0] * 14, range(0, 28, 2)):
+        write_edf(path, eeg_signals(), EVENTS, starts=careless)
+        path.write_bytes(path.read_bytes().replace(b"EDF+D", b"EDF+C"))
+        check(load(path, tmax=1), WORDS)
+
+
+def test_records_that_are_out_of_step(tmp_path):
+    path = write_edf(tmp_path / "run.edf", eeg_signals(), EVENTS)
+    whole = path.read_bytes()
+    for damaged, cause in [
+        (whole[:3000] + b"abc" + whole[3000:], "out of step"),
+        (DAMAGE["to Windows"](whole)[: len(whole)], "text mode"),
+    ]:
+        path.write_bytes(damaged)
+        with pytest.raises(InputError, match=cause):
+            load(path)
+    path.write_bytes(whole + b"\r\n")
+    check(load(path, tmax=1), WORDS)

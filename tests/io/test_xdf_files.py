@@ -1,5 +1,7 @@
 """XDF files: clocks, streams, markers, units and dropped samples."""
 
+import gzip
+
 import numpy as np
 import pytest
 from lab_files import (
@@ -135,3 +137,20 @@ def test_faults(read, tmp_path):
         path.write_bytes(whole[:size])
         with pytest.raises(InputError, match=r"run\.xdf"):
             load(tmp_path)
+
+
+def test_a_packet_has_the_stamp_of_its_last_sample(read):
+    check(read(eeg(times=np.repeat(TIMES[9::10], 10)), cues()), WORDS)
+
+
+def test_streams_that_only_resemble_the_right_ones(read):
+    battery = xdf_stream("Status", "Battery", TIMES[::100], [90] * 7 + [89] * 7, 1)
+    spectra = eeg("Spectra", rate=0, kept=np.s_[::20])
+    numbered = cues([[word, str(i)] for i, word in enumerate(WORDS)])
+    check(read(battery, spectra, numbered, eeg()), WORDS)
+
+
+def test_a_compressed_file(tmp_path):
+    content = write_xdf(tmp_path / "run.xdf", eeg(), cues()).read_bytes()
+    (tmp_path / "run.xdf.gz").write_bytes(gzip.compress(content))
+    check(load(tmp_path / "run.xdf.gz", tmax=1), WORDS)

@@ -59,6 +59,7 @@ website:
               - nbs/loading.ipynb
               - nbs/errors.ipynb
               - nbs/storage.ipynb
+              - nbs/terminal.ipynb
               - nbs/moves.ipynb
           - section: Trials
             contents:

@@ -5,6 +5,8 @@ import pytest
 
 from speecheeg.cli.main import main
 
+PRIVILEGE_NOT_HELD = 1314  # Windows' number for this error
+
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path_factory, monkeypatch):
@@ -15,6 +17,22 @@ def private_folders(tmp_path_factory, monkeypatch):
     monkeypatch.chdir(home)
     # Quarto takes minutes, so only its own tests use it.
     monkeypatch.setenv("SPEECHEEG_RENDERER", "smalldocs")
+
+
+@pytest.fixture(autouse=True)
+def skip_without_links(monkeypatch):
+    """A test that makes a symbolic link is skipped if Windows does not permit it."""
+    symlink = os.symlink
+
+    def symlink_or_skip(*arguments, **options):
+        try:
+            symlink(*arguments, **options)
+        except OSError as error:
+            if getattr(error, "winerror", None) == PRIVILEGE_NOT_HELD:
+                pytest.skip("symbolic links need Developer Mode on Windows")
+            raise
+
+    monkeypatch.setattr(os, "symlink", symlink_or_skip)
 
 
 @pytest.fixture(scope="session")

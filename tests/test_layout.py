@@ -16,7 +16,7 @@ CHECKOUT = Path(__file__).parents[1]
 
 # Each may import only itself and the rows above it. `api` is `import speecheeg`.
 LAYERS = [
-    ["errors", "moves"],
+    ["errors", "moves", "terminal"],
     ["storage"],
     ["data"],
     ["signal"],

@@ -44,7 +44,7 @@ def test_installed_package_runs_a_paper(tmp_path, package):
     shutil.copytree(CHECKOUT, source, ignore=NOT_SOURCE)
     install = "-m pip install --no-deps --no-index --no-build-isolation".split()
     call(sys.executable, *install, "--target", target, package(source))
-    shutil.rmtree(source)
+    source.rename(tmp_path / "elsewhere")  # Windows would not delete git's files
     for tool in ("nbdev", "pytest", "spd_learn"):
         (target / f"{tool}.py").write_text("raise ImportError('a development tool')")
     environment = os.environ | {"PYTHONPATH": str(target)}
@@ -56,7 +56,8 @@ def test_installed_package_runs_a_paper(tmp_path, package):
 
     small().save("own.npz")
     command = "run eegnet-spdnet --dataset own.npz -p epochs 1 --jobs 1".split()
-    call(target / "bin" / "speecheeg", *command, env=environment)
+    [program] = target.glob("*/speecheeg*")  # in bin or Scripts, perhaps with .exe
+    call(program, *command, env=environment)
     assert Path("results/eegnet-spdnet/own/seed-0/notebook.ipynb").exists()
     assert Path("results/scores.csv").exists()
     assert Path("results/site/nbs/papers/eegnet_spdnet.html").exists()

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/main.ipynb #cell-2
+# %% ../../nbs/cli/main.ipynb #3bbb0ffd
 import sys
 import warnings
 from argparse import Namespace
@@ -11,8 +11,9 @@ from collections.abc import Sequence
 
 from .parser import make_parser
 from ..errors import DataWarning, InputError
+from ..terminal import allow_any_character
 
-# %% ../../nbs/cli/main.ipynb #cell-3
+# %% ../../nbs/cli/main.ipynb #bff3c629
 def _print_note(message: object, *where: object) -> None:
     "Show a warning as a note, without the line of code that raised it."
     print(f"note: {message}", file=sys.stderr)
@@ -32,6 +33,8 @@ def _run_command(args: Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     "Run one command and return its exit status."
+    allow_any_character(sys.stdout)
+    allow_any_character(sys.stderr)
     args = make_parser().parse_args(argv)
     try:
         return _run_command(args)

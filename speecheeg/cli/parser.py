@@ -114,10 +114,11 @@ def _add_compute_options(
     text = "fit the folds on this Dask cluster instead"
     add("--scheduler", metavar="ADDRESS", help=text)
 
-# %% ../../nbs/cli/parser.ipynb #065f1691
+# %% ../../nbs/cli/parser.ipynb #fe862ae7
 _MODELS = f"from: {', '.join(DECODERS)}"
 _RESULTS_FOLDER: dict[str, Any] = {
     "default": "results",
+    "type": os.path.expanduser,  # the shells of Windows leave ~ as it is
     "metavar": "DIR",
     "help": "the results folder (default: %(default)s)",
 }

@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['Task', 'STORE_VERSION', 'on_one_thread', 'Resources', 'connect', 'compute']
 
-# %% ../../nbs/evaluation/execution.ipynb #cell-2
+# %% ../../nbs/evaluation/execution.ipynb #ac35eefc
+import multiprocessing
 import os
 import sys
 import threading
@@ -66,18 +67,29 @@ def _run_here(task: Task) -> Future[Any]:
     future.set_result(on_one_thread(task))
     return future
 
-# %% ../../nbs/evaluation/execution.ipynb #cell-10
+# %% ../../nbs/evaluation/execution.ipynb #2e66ea5b
 _IDLE_SECONDS = 300  # after which a worker leaves
 _WATCH_SECONDS = 0.3  # between a worker's looks at its parent
+
+
+def _outlive(parent: int, system: str = sys.platform) -> None:
+    "Wait until the process `parent`, which started this one, has ended."
+    if system == "win32":
+        # An orphan keeps its parent's number there, but can wait on its handle.
+        starter = multiprocessing.parent_process()
+        assert starter is not None
+        starter.join()
+    else:
+        while os.getppid() == parent:  # an orphan is given a new parent
+            time.sleep(_WATCH_SECONDS)
 
 
 def _leave_with(parent: int) -> None:
     "Make this process end as soon as the process `parent` has."
 
     def watch() -> None:
-        "An orphan is given a new parent, so wait for that."
-        while os.getppid() == parent:
-            time.sleep(_WATCH_SECONDS)
+        "Wait beside the worker's own work."
+        _outlive(parent)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -148,7 +160,7 @@ def _place(task: Task, store: str | Path | None) -> Path | None:
         return None
     return Path(store, f"v{STORE_VERSION}", f"{name}.npz")
 
-# %% ../../nbs/evaluation/execution.ipynb #cell-16
+# %% ../../nbs/evaluation/execution.ipynb #0e8dc4ef
 class _Destination(NamedTuple):
     "Where the result of a running task goes."
 
@@ -168,8 +180,9 @@ def _twin(running: _Running, place: Path | None) -> _Destination | None:
 
 
 def _collect(running: _Running, results: list[Any]) -> int:
-    "Wait for a task to end, deliver all that have, and count the positions filled."
-    ended = wait(running, return_when=FIRST_COMPLETED).done
+    "Wait a moment, deliver the tasks that have ended, and count the positions filled."
+    # On Windows, Ctrl-C is not noticed until a wait is over.
+    ended = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
     succeeded = [future for future in ended if future.exception() is None]
     failed = [future for future in ended if future.exception() is not None]
 

@@ -38,8 +38,8 @@ def without_progress_bars(notebook: dict[str, Any]) -> dict[str, Any]:
             cell["outputs"] = [out for out in outputs if not _is_progress_bar(out)]
     return notebook
 
-# %% ../../nbs/runs/kernel.ipynb #cell-7
-_LONGEST_SOCKET_FOLDER = 90  # a socket's whole path may have about 100 characters
+# %% ../../nbs/runs/kernel.ipynb #3bacb598
+_LONGEST_SOCKET_FOLDER = 90  # a socket's whole path may have about 100 bytes
 _KERNEL_ARGUMENTS = [
     "-m",
     "ipykernel_launcher",
@@ -51,12 +51,17 @@ _KERNEL_ARGUMENTS = [
 
 def _kernel_manager(sockets: str) -> Any:
     "A class that starts this Python as a kernel, with its sockets in this folder."
+    import zmq
+    from ipykernel.kernelspec import get_kernel_dict
     from jupyter_client.kernelspec import KernelSpec
     from jupyter_client.manager import AsyncKernelManager
 
     connection = {}
-    if os.name == "posix" and len(sockets) < _LONGEST_SOCKET_FOLDER:
+    is_usable = sockets.isascii() and len(sockets) < _LONGEST_SOCKET_FOLDER
+    if os.name == "posix" and is_usable:
         connection = {"transport": "ipc", "ip": f"{sockets}/k"}
+    elif hasattr(AsyncKernelManager, "transport_encryption") and zmq.has("curve"):
+        connection = {"transport_encryption": "auto"}
 
     class ThisPython(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
@@ -67,12 +72,13 @@ def _kernel_manager(sockets: str) -> Any:
             return KernelSpec(
                 argv=[sys.executable, *_KERNEL_ARGUMENTS],
                 language="python",
+                metadata=get_kernel_dict()["metadata"],  # says whether it can encrypt
                 env={"MPLBACKEND": "module://matplotlib_inline.backend_inline"},
             )
 
     return ThisPython
 
-# %% ../../nbs/runs/kernel.ipynb #cell-9
+# %% ../../nbs/runs/kernel.ipynb #51b7d4bf
 def _rebuilt_error(name: str, message: str) -> Exception:
     "The error that a cell raised."
     if name == "InputError":
@@ -86,12 +92,27 @@ def _papermill_path(path: Path) -> str:
     return str(path).replace("{", "{{").replace("}", "}}")
 
 
+class _DraftWriter:
+    "Writes a notebook for papermill, whose own writer fails on some files' names."
+
+    def write(self, text: str, path: str) -> None:
+        "Save the notebook's JSON."
+        # Only a surrogate is replaced, and by what JSON itself would call it.
+        Path(path).write_bytes(text.encode("utf-8", "backslashreplace"))
+
+    def pretty_path(self, path: str) -> str:
+        "The path for papermill's log."
+        return path
+
+
 def _run_with_papermill(
     notebook: Path, draft: Path, parameters: Mapping[str, Any]
 ) -> Exception | None:
     "Execute `notebook` into `draft`. Return the failure, if there is one."
     import papermill
+    from papermill.iorw import papermill_io
 
+    papermill_io.register(str(draft), _DraftWriter())
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         papermill.execute_notebook(
@@ -112,13 +133,16 @@ def _run_with_papermill(
         return RuntimeError(f"the kernel stopped ({error}). {advice}")
     return None
 
-# %% ../../nbs/runs/kernel.ipynb #cell-11
+# %% ../../nbs/runs/kernel.ipynb #0804c67d
 def execute(
     notebook: Path, target: Path, parameters: Mapping[str, Any]
 ) -> Exception | None:
     "Run a notebook and save it as `target`, also if it fails. Return any failure."
-    with tempfile.TemporaryDirectory(prefix="speecheeg-") as scratch:
-        draft = Path(scratch, "notebook.ipynb")
+    scratch = tempfile.TemporaryDirectory(
+        prefix="speecheeg-", ignore_cleanup_errors=True
+    )
+    with scratch:
+        draft = Path(scratch.name, "notebook.ipynb")
         failure = _run_with_papermill(notebook, draft, parameters)
         executed = read_notebook(draft if draft.exists() else notebook)
     write_text(target, json.dumps(without_progress_bars(executed), indent=1))

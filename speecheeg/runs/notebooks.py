@@ -3,20 +3,22 @@
 # %% auto #0
 __all__ = ['notebooks_folder', 'paper_notebook', 'read_notebook', 'declared_parameters', 'default_parameters', 'parse_value']
 
-# %% ../../nbs/runs/notebooks.ipynb #cell-2
+# %% ../../nbs/runs/notebooks.ipynb #5dc61427
 import ast
 import json
-from importlib.resources import files
+import sys
 from pathlib import Path
 from typing import Any
 
 from ..audit.records import AUDIT
 from ..errors import InputError
 
-# %% ../../nbs/runs/notebooks.ipynb #cell-5
+# %% ../../nbs/runs/notebooks.ipynb #065fe9f3
 def notebooks_folder() -> Path:
     "The folder of shipped notebooks: `nbs/` in a checkout."
-    return Path(str(files("speecheeg.nbs")))
+    package = Path(str(sys.modules["speecheeg"].__file__)).parent
+    installed = package / "nbs"
+    return installed if installed.is_dir() else package.parent / "nbs"
 
 
 def paper_notebook(paper: str) -> Path:

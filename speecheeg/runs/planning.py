@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Planned', 'without_repeats', 'plan_runs']
 
-# %% ../../nbs/runs/planning.ipynb #cell-2
+# %% ../../nbs/runs/planning.ipynb #84d3db00
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -14,7 +14,7 @@ from ..io.selection import SELECTION_OPTIONS, Selection
 from ..loading import dataset_name
 from ..models.registry import PAPERS, PROFILES
 from .notebooks import declared_parameters, paper_notebook, parse_value
-from .results import safe_name
+from .results import folder_name
 
 # %% ../../nbs/runs/planning.ipynb #cell-5
 _SET_BY_FLAGS = ("dataset", "seed", "profile", "out", "jobs", "scheduler")
@@ -49,12 +49,12 @@ def _check_data_options(parameters: Mapping[str, Any]) -> None:
     given = [name for name in SELECTION_OPTIONS if name in parameters]
     Selection(**{name: parameters[name] for name in given})
 
-# %% ../../nbs/runs/planning.ipynb #cell-7
+# %% ../../nbs/runs/planning.ipynb #d6e1a365
 def _check_folders_differ(datasets: Sequence[str]) -> None:
     "Refuse two datasets whose results would land in one folder."
     owners: dict[str, str] = {}
     for dataset in datasets:
-        folder = safe_name(dataset_name(dataset)).lower()
+        folder = folder_name(dataset_name(dataset)).lower()
         if folder in owners:
             cause = f"would share its results folder with {owners[folder]}"
             remedy = "Rename one, or run them with different --out."

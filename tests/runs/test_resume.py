@@ -25,7 +25,8 @@ from speecheeg.evaluation.execution import connect
 from speecheeg.models.baselines import Tangent
 from speecheeg.runs.runner import run_papers
 
-BIN = Path(sys.executable).parent
+# A fork starts at once, but Windows has none, and on macOS it is unsafe.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 
 
 def command(out):
@@ -43,13 +44,14 @@ def expected(cli):
     return Path("undisturbed/scores.csv").read_bytes()
 
 
-def forked(out):
+def run_and_exit(out):
+    os._exit(main(command(out)))
+
+
+def started(out):
     """A process that has started on the command."""
-
-    def run():
-        os._exit(main(command(out)))
-
-    process = multiprocessing.get_context("fork").Process(target=run)
+    context = multiprocessing.get_context(START_METHOD)
+    process = context.Process(target=run_and_exit, args=(out,))
     process.start()
     return process
 
@@ -83,7 +85,7 @@ def test_killed_at_20_random_moments(cli, expected):
     n_folds = len(folds("undisturbed"))
     numbers_kept = set()
     for out in map(str, range(20)):
-        process = forked(out)
+        process = started(out)
         wait_for_folds(out, rng.integers(n_folds + 1))
         time.sleep(rng.exponential(0.02))
         process.kill()
@@ -109,7 +111,7 @@ def test_full_disk(cli, expected, monkeypatch, writes):
 
 
 def test_two_at_once_and_other_settings(cli, expected):
-    for process in [forked("out"), forked("out")]:
+    for process in [started("out"), started("out")]:
         process.join()
         assert process.exitcode == 0
     assert Path("out/scores.csv").read_bytes() == expected
@@ -149,18 +151,24 @@ def run_syllables(**options):
     assert not failures
 
 
-@pytest.mark.parametrize(
-    ("sent", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]
-)
-def test_a_stopped_sweep_leaves_no_kernel(sent, status):
+@pytest.mark.parametrize("stop", ["interrupt", "kill"])
+def test_a_stopped_sweep_leaves_no_kernel(stop):
+    if stop == "interrupt" and sys.platform == "win32":
+        pytest.skip("Windows cannot send Ctrl-C to one process alone")
     small().save("own.npz")
     arguments = ["run", "syllables", "--dataset", "own.npz", "--jobs", "2"]
-    sweep = psutil.Popen([BIN / "speecheeg", *arguments], preexec_fn=allow_interrupts)
+    program = [sys.executable, "-m", "speecheeg"]
+    prepare = allow_interrupts if stop == "interrupt" else None
+    sweep = psutil.Popen([*program, *arguments], preexec_fn=prepare)
     wait_for_folds("results", 1)
     children = sweep.children(recursive=True)
-    sweep.send_signal(sent)
+    if stop == "interrupt":
+        sweep.send_signal(signal.SIGINT)
+        assert sweep.wait(60) == 130
+    else:
+        sweep.kill()
+        assert sweep.wait(60) != 0
     assert len(children) >= 3  # the kernel and two workers
-    assert sweep.wait(60) == status
     wait_until(lambda: all(map(is_gone, children)))
 
     finished = folds("results")
@@ -186,7 +194,8 @@ def cluster(tmp_path):
     with ExitStack() as stack:
 
         def start(*arguments):
-            process = subprocess.Popen([BIN / "dask", *arguments, *common])
+            program = [sys.executable, "-m", "dask"]
+            process = subprocess.Popen([*program, *arguments, *common])
             stack.enter_context(process)
             stack.callback(process.kill)
             return process
@@ -217,5 +226,5 @@ def test_dask_gives_the_local_scores_also_when_a_worker_dies(cluster):
     Thread(target=kill_midway, daemon=True).start()
     models = [decoder("eegnet", epochs=15), "tangent"]
     found = evaluate(models, trials, scheduler=cluster.address, store="out/.folds")
-    assert doomed.poll() == -signal.SIGKILL
+    assert doomed.poll() not in (None, 0)
     assert found.predictions.equals(evaluate(models, trials).predictions)

@@ -66,7 +66,8 @@ def test_real_run_leaves_notebooks_scores_and_a_site(real, tmp_path, cli):
 
 
 def test_a_failed_run_does_not_stop_the_others_and_papermill_agrees(tmp_path, cli):
-    odd = tmp_path / 'it\'s "<i>" {x}.npz'
+    forbidden_on_windows = "" if sys.platform == "win32" else '"<i>"'
+    odd = tmp_path / f"it's {forbidden_on_windows} {{x}}.npz"
     small(class_names=["<b>a</b>", "$=1+1"]).save(odd)
     broken = tmp_path / "broken.npz"
     broken.write_text("not an archive")

@@ -3,9 +3,8 @@
 # %% auto #0
 __all__ = ['command_help', 'build_site', 'show_site', 'prepare_checkout', 'stage', 'reference_page']
 
-# %% ../../nbs/cli/manual.ipynb #f9902e71
+# %% ../../nbs/cli/manual.ipynb #837e8aea
 import argparse
-import shlex
 import shutil
 import sys
 from functools import partial
@@ -19,6 +18,7 @@ from ..site.reference import api_page
 from ..site.rendering import Site, render_site
 from ..site.serving import serve_site
 from ..site.staging import write_pages, write_project
+from ..terminal import shell_command
 
 # %% ../../nbs/cli/manual.ipynb #18ac6547
 def command_help() -> dict[str, str]:
@@ -35,7 +35,7 @@ def build_site(out: str | Path = "results") -> Site:
     "Render `out/site`, unless it is up to date. Return its front page and renderer."
     return render_site(Path(out), command_help())
 
-# %% ../../nbs/cli/manual.ipynb #fb20982b
+# %% ../../nbs/cli/manual.ipynb #6579d4b0
 def show_site(out: str | Path, serve: bool = False, port: int = 0) -> None:
     "Render the site, say where it is, and perhaps serve it."
     front_page, renderer = build_site(out)
@@ -45,7 +45,8 @@ def show_site(out: str | Path, serve: bool = False, port: int = 0) -> None:
     if serve:
         serve_site(front_page.parent, port)
     elif renderer == "Quarto":
-        print(f"To search it: {shlex.join(['speecheeg', 'site', str(out), '--serve'])}")
+        command = shell_command(["speecheeg", "site", out, "--serve"])
+        print(f"To search it: {command}")
 
 
 def prepare_checkout(checkout: Path) -> int:

@@ -10,7 +10,6 @@ because peak memory is the process's. It runs on one thread.
 
 import argparse
 import os
-import resource
 import sys
 import tempfile
 import time
@@ -24,6 +23,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import layouts
 import numpy as np
+import psutil
 
 from speecheeg import DECODERS, decoder, evaluate, load, open_dataset, simulate
 from speecheeg.data.channels import SPEECH_CHANNELS
@@ -33,13 +33,23 @@ from speecheeg.evaluation.execution import on_one_thread
 from speecheeg.papers import corrnet, hierarchical, nes
 
 
+def peak_bytes():
+    """The most memory that this process has held."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else 1000 * peak  # Linux counts in kB
+
+
 @contextmanager
 def timed(label):
     """Print the processor's time for a block, and the process's peak memory."""
     start = time.process_time()
     yield
     seconds = time.process_time() - start
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # from kB
+    peak_gb = peak_bytes() / 1e9
     print(f"{label}: {seconds:.1f} s, peak so far {peak_gb:.2f} GB", flush=True)
 
 

@@ -19,7 +19,7 @@ from .stamps import ANY_TIME_UNIT
 from .text import Row, Table, is_number, open_table, peek
 from .voltages import split_unit, unit_above
 
-# %% ../../nbs/io/columns.ipynb #8482a6cd
+# %% ../../nbs/io/columns.ipynb #5f8bd353
 # Takes rows of the file, and returns those that are samples and the events among them.
 RowSorter = Callable[[list[Row]], tuple[list[Row], list[Mark]]]
 
@@ -34,6 +34,7 @@ class Layout:
     eeg: list[int]
     clock: int | None = None
     clock_unit: str = ""  # if a row of units gives it
+    milliseconds: int | None = None  # where the clock has only whole seconds
     counter: int | None = None  # of samples
     trial: int | None = None  # the number of each row's trial
     markers: list[int] = field(default_factory=list)  # the likeliest first

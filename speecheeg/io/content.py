@@ -154,7 +154,7 @@ def _side_by_side(blocks: list[Array]) -> Array:
         end -= block.shape[1]
     return whole
 
-# %% ../../nbs/io/content.ipynb #723614d8
+# %% ../../nbs/io/content.ipynb #9bfa7538
 _MOST_LABELS = 50
 
 
@@ -182,7 +182,11 @@ def _gather_time(so_far: _Gathered, layout: Layout, rows: list[Row]) -> None:
         so_far.stamp_kind = stamp_kind(first_cells)
         so_far.first_stamp = first_cells[0]
     if clock is not None and so_far.stamp_kind == "number":
-        so_far.stamps.append(number_block(table, [clock], rows)[0])
+        stamps = number_block(table, [clock], rows)[0]
+        if layout.milliseconds is not None:
+            milliseconds = number_block(table, [layout.milliseconds], rows)[0]
+            stamps = np.floor(stamps) + milliseconds % 1000 / 1000
+        so_far.stamps.append(stamps)
     if clock is not None and so_far.stamp_kind == "time of day":
         so_far.stamps.append(times_of_day(table, clock, rows))
     if layout.counter is not None:

@@ -39,7 +39,7 @@ def _columns(header: list[str], patterns: list[str]) -> list[int]:
     found = [find_column(header, [pattern]) for pattern in patterns]
     return [column for column in found if column is not None]
 
-# %% ../../nbs/io/emotiv_csv.ipynb #b0f6fb8e
+# %% ../../nbs/io/emotiv_csv.ipynb #4d5e960e
 TESTBENCH = re.compile(r"labels: ?counter", re.IGNORECASE)
 
 
@@ -55,6 +55,7 @@ def open_testbench(path: Path) -> Layout | None:
     layout = layout_by_names(table, "Emotiv TestBench CSV")
     _read_first_line(layout, ", ".join(found.header))
     layout.clock = find_column(table.header, ["time stamp s"])
+    layout.milliseconds = find_column(table.header, ["time stamp ms"])
     layout.counter = find_column(table.header, ["counter"])
     layout.markers = _columns(table.header, ["marker", "marker hardware"])
     layout.fills_with_zeros = True

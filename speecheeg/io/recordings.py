@@ -119,7 +119,7 @@ def _as_one_trial(origin: Origin, samples: Continuous) -> Recording:
     event = {"onset": [0.0], "duration": seconds, "label": origin.place.label}
     return _with_events(origin, samples, pd.DataFrame(event))
 
-# %% ../../nbs/io/recordings.ipynb #f99e621e
+# %% ../../nbs/io/recordings.ipynb #0f1f230d
 def table_for(origin: Origin, selection: Selection) -> Path | None:
     "The table of events that `--events` names, or else one beside the file."
     if selection.events:
@@ -138,7 +138,7 @@ def _with_table(
 ) -> Recording:
     "The record of a continuous recording whose events are in a table."
     sfreq = samples.raw.info["sfreq"]
-    events = read_events(table, sfreq, selection.unlabelled)
+    events = read_events(table, sfreq, selection.unlabelled, selection.label_column)
     served = labels if selection.events else [origin.label]
     if isinstance(origin.where, Path):
         events = rows_of(events, table, origin.label, served)

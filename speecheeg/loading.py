@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SIMULATED', 'is_understood', 'dataset_name', 'source_files', 'open_dataset', 'load']
 
-# %% ../nbs/loading.ipynb #4c556517
+# %% ../nbs/loading.ipynb #098d2e29
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,9 +25,9 @@ from speecheeg.datasets.layouts import (
 )
 from .datasets.moabb import open_moabb
 from .errors import InputError, choose
-from .io.continuous import Continuous
+from .io.continuous import Continuous, with_events
 from .io.cutting import prepare, with_quality_notes
-from .io.epochs import from_epochs
+from .io.epochs import epoch_trials
 from .io.formats import ContinuousFormat, CutFormat, Format
 from .io.obeying import FILE_OPTIONS, refuse_options
 from .io.pipeline import Origin
@@ -127,7 +127,7 @@ def source_files(dataset: str, events: str | None = None) -> list[Path]:
         return files
     return files_read(_locate(dataset), events)
 
-# %% ../nbs/loading.ipynb #460b1eb3
+# %% ../nbs/loading.ipynb #7714092f
 def _open_one(layout: Format, name: str, selection: Selection) -> Dataset:
     "The dataset of one recording in memory, which this layout's reader hands over."
     refuse_options(selection, ["label_from"], name, "in memory and has no path")
@@ -139,7 +139,7 @@ def _open_raw(raw: mne.io.BaseRaw, selection: Selection) -> Dataset:
     "A continuous recording, cut at its own events or at those of a table."
 
     def read(where: Any, selection: Selection) -> Continuous:
-        return Continuous(raw, [])
+        return with_events(raw, where, selection)
 
     return _open_one(ContinuousFormat("MNE Raw", (), read), "raw", selection)
 
@@ -148,7 +148,7 @@ def _open_epochs(epochs: mne.BaseEpochs, selection: Selection) -> Dataset:
     "MNE's epochs."
 
     def read(where: Any, subject: str, selection: Selection) -> Trials:
-        return from_epochs(epochs, where, subject, selection.channels)
+        return epoch_trials(epochs, where, subject, selection)
 
     return _open_one(CutFormat("MNE Epochs", (), read), "epochs", selection)
 

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = ['BOARDS', 'BRAINFLOW', 'Board', 'open_brainflow']
 
-# %% ../../nbs/io/brainflow.ipynb #b4443c51
+# %% ../../nbs/io/brainflow.ipynb #6d70a2fb
 import re
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from .columns import Layout, are_numbers, layout_by_names
+from .columns import Layout, are_numbers, holds_only_names, layout_by_names
 from .gaps import read_timing
 from .stamps import clock_of_numbers, is_unix_time
 from speecheeg.io.text import (
@@ -132,7 +132,7 @@ def _header(width: int, clock: int, board: Board | None, n_before: int) -> list[
             header[n_before + column] = name
     return header
 
-# %% ../../nbs/io/brainflow.ipynb #dc00e33b
+# %% ../../nbs/io/brainflow.ipynb #cf4644f9
 def _leave_open(layout: Layout, boards: list[Board], n_before: int) -> None:
     "Say why a layout has no EEG columns, and what would settle them."
     layout.eeg = []
@@ -153,7 +153,7 @@ def open_brainflow(path: Path) -> Layout | None:
     "The layout of a file of bare numbers with a Unix time late in each row."
     found = open_table(path, _is_a_sample)
     n_before = None if found is None else _columns_before(found)
-    if found is None or n_before is None:
+    if found is None or n_before is None or holds_only_names(found.header):
         return None
     width = max(i for i, cell in enumerate(found.header) if cell) + 1
     unnamed = [f"Column {column + 1}" for column in range(width)]

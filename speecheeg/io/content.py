@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Chosen', 'choose_columns', 'left_out', 'Content', 'read_content']
 
-# %% ../../nbs/io/content.ipynb #91abb42c
+# %% ../../nbs/io/content.ipynb #46ef887a
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -25,7 +25,7 @@ from speecheeg.io.stamps import (
     stamp_kind,
     times_of_day,
 )
-from .text import Row, number_block
+from .text import Row, ends_mid_line, number_block
 from ..storage import Array
 
 # %% ../../nbs/io/content.ipynb #0588d637
@@ -128,17 +128,35 @@ def left_out(layout: Layout, chosen: Chosen) -> dict[str, str]:
             reasons[name] = _why_left_out(layout, chosen, column)
     return reasons
 
-# %% ../../nbs/io/content.ipynb #73887eaf
-_BLOCK_ROWS = 1000
+# %% ../../nbs/io/content.ipynb #58cda561
+_BLOCK_ROWS = 200
 
 
-def _blocks(layout: Layout) -> Iterator[tuple[list[Row], list[Mark]]]:
+def _without_cut_row(layout: Layout, rows: list[Row], needed: list[int]) -> list[Row]:
+    "A table's last rows, without one that a headset's program did not finish."
+    if layout.program.startswith("CSV"):  # home-made, so the line may be a mistake
+        return rows
+    line, cells = rows[-1]
+    is_whole = all(cells[column] not in ("", "-") for column in needed)
+    is_event = layout.events is not None and cells[layout.events] != ""
+    if is_whole or is_event or not ends_mid_line(layout.table.path):
+        return rows
+    layout.notes.append(
+        f"{layout.table.path.name} stops in the middle of line {line}, which is left "
+        "out. Its recorder was interrupted, or else the copy is not complete."
+    )
+    return rows[:-1]
+
+
+def _blocks(
+    layout: Layout, needed: list[int]
+) -> Iterator[tuple[list[Row], list[Mark]]]:
     "Blocks of the rows that are samples, each with the events that its program gives."
     rows = list(islice(layout.table.rows, _BLOCK_ROWS))
     while rows:
         following = list(islice(layout.table.rows, _BLOCK_ROWS))
         if len(following) < _BLOCK_ROWS:
-            rows += following
+            rows = _without_cut_row(layout, rows + following, needed)
             following = []
         yield layout.sort_rows(rows) if layout.sort_rows else (rows, [])
         rows = following
@@ -154,24 +172,34 @@ def _side_by_side(blocks: list[Array]) -> Array:
         end -= block.shape[1]
     return whole
 
-# %% ../../nbs/io/content.ipynb #9bfa7538
+# %% ../../nbs/io/content.ipynb #959cc34c
 _MOST_LABELS = 50
+_SLAB_BYTES = 2**26
 
 
 @dataclass
 class _Gathered:
     "What has been taken from a table's rows so far."
 
-    cells: dict[int, list[str]]  # of the markers and of the trials' numbers
+    cells: dict[int, list[str]]  # of the markers, the trials and the people
     values: dict[int, set[str]]  # of each other column, while they are few
     n_rows: int = 0
     stamp_kind: str | None = None
     first_stamp: str = ""
-    blocks: list[Array] = field(default_factory=list)
+    blocks: list[Array] = field(default_factory=list)  # of the latest signals
+    slabs: list[Array] = field(default_factory=list)  # of the earlier ones
     stamps: list[Array] = field(default_factory=list)
     counts: list[Array] = field(default_factory=list)
     lines: list[Array] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
+
+
+def _gather_signals(so_far: _Gathered, block: Array) -> None:
+    "Keep a block. Only large arrays go back to the system, so small ones are joined."
+    so_far.blocks.append(block)
+    if len(so_far.blocks) * block.nbytes > _SLAB_BYTES:
+        so_far.slabs.append(np.hstack(so_far.blocks))
+        so_far.blocks.clear()
 
 
 def _gather_time(so_far: _Gathered, layout: Layout, rows: list[Row]) -> None:
@@ -214,7 +242,7 @@ def _clock(so_far: _Gathered, layout: Layout) -> Clock | None:
     heading = f"{layout.table.header[layout.clock]} {layout.clock_unit}"
     return clock_of_numbers(stamps, heading, layout.rate)
 
-# %% ../../nbs/io/content.ipynb #97f80513
+# %% ../../nbs/io/content.ipynb #d5066e91
 class Content(NamedTuple):
     "What the rows of a table hold."
 
@@ -222,7 +250,7 @@ class Content(NamedTuple):
     lines: Array  # of each row
     clock: Clock | None
     counter: Array | None
-    cells: dict[int, list[str]]  # of the markers and of the trials' numbers, by column
+    cells: dict[int, list[str]]  # of the markers, the trials and the people
     marks: list[Mark]  # the events that the program gives in its own way
     could_label: list[int]  # other columns with only a few different values
 
@@ -230,7 +258,7 @@ class Content(NamedTuple):
 def read_content(layout: Layout, chosen: Chosen) -> Content:
     "Read a table to its end."
     header = layout.table.header
-    as_text = [*chosen.markers, layout.trial]
+    as_text = [*chosen.markers, layout.trial, layout.person]
     taken = [*chosen.signals, *chosen.markers, layout.clock, layout.trial]
     others = [i for i, cell in enumerate(header) if cell and i not in taken]
     so_far = _Gathered(
@@ -238,19 +266,22 @@ def read_content(layout: Layout, chosen: Chosen) -> Content:
         values={i: set() for i in others if what_it_holds(header[i]) is None},
     )
 
-    for rows, marks in _blocks(layout):
+    timing = [layout.clock, layout.milliseconds, layout.counter]
+    needed = chosen.signals + [column for column in timing if column is not None]
+    for rows, marks in _blocks(layout, needed):
         so_far.marks += [mark._replace(row=so_far.n_rows + mark.row) for mark in marks]
         if rows:
             _gather_time(so_far, layout, rows)
-            so_far.blocks.append(number_block(layout.table, chosen.signals, rows))
+            _gather_signals(so_far, number_block(layout.table, chosen.signals, rows))
             _gather_text(so_far, rows)
             so_far.n_rows += len(rows)
     if so_far.n_rows == 0:
         cause = "has no samples below its header"
         raise InputError(layout.table.path, cause, "Export it again.")
 
+    so_far.slabs += so_far.blocks
     return Content(
-        data=_side_by_side(so_far.blocks),
+        data=_side_by_side(so_far.slabs),
         lines=np.concatenate(so_far.lines),
         clock=_clock(so_far, layout),
         counter=np.concatenate(so_far.counts) if so_far.counts else None,

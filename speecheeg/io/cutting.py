@@ -60,12 +60,13 @@ def _channel_notes(
         )
     return tuple(notes)
 
-# %% ../../nbs/io/cutting.ipynb #4498dfe2
+# %% ../../nbs/io/cutting.ipynb #c1fc21ed
 def take_signals(
     inst: mne.io.BaseRaw | mne.BaseEpochs,
     where: object,
     channels: Sequence[str] | None = None,
     exclude: Sequence[str] | None = None,
+    may_overwrite: bool = False,  # if nobody else holds the object's samples
 ) -> Signals:
     "The EEG and eye channels of an MNE object, in memory."
     names = standard_names(inst.ch_names)
@@ -88,8 +89,12 @@ def take_signals(
 
     n_times = inst.n_times if isinstance(inst, mne.io.BaseRaw) else len(inst.times)
     check_size(where, _BYTES_PER_SAMPLE * len(eeg + eyes) * n_times)
-    with reading(where):
-        data = inst.get_data(picks=eeg + eyes, verbose="error")
+    takes_all = eeg + eyes == list(range(len(names)))
+    if may_overwrite and takes_all and isinstance(inst, mne.io.RawArray):
+        data = np.ascontiguousarray(inst._data)  # a copy would double the memory
+    else:
+        with reading(where):
+            data = inst.get_data(picks=eeg + eyes, verbose="error")
     return Signals(
         data=data,
         sfreq=inst.info["sfreq"],
@@ -345,23 +350,28 @@ def prepare(trials: Trials, selection: Selection) -> Trials:
         trials = _conditioned(trials, selection)
     return crop(trials, selection.tmin, selection.tmax)
 
-# %% ../../nbs/io/cutting.ipynb #7c2d8c88
+# %% ../../nbs/io/cutting.ipynb #95622f01
 _SMALLEST_EEG = 0.2e-6  # volts
 _LARGEST_EEG = 1e-3
 
 
 def size_warning(size: float) -> str | None:
-    "What is wrong with a signal of this usual size in volts, if anything is."
+    """What is wrong with a signal of this usual size in volts, if anything is.
+
+    The words leave out the size itself, so that one note does for all subjects.
+    """
     if _SMALLEST_EEG <= size <= _LARGEST_EEG:
         return None
-    fault = "large" if size > _LARGEST_EEG else "small"
-    warning = f"The signal's usual size is {as_voltage(size)}, too {fault} for EEG."
+    fault = f"below {as_voltage(_SMALLEST_EEG)}, too small"
+    if size > _LARGEST_EEG:
+        fault = f"above {as_voltage(_LARGEST_EEG)}, too large"
     return (
-        f"{warning} Check the unit, which --unit corrects, and the channels. "
+        f"The signal's usual size is {fault} for EEG. "
+        "Check the unit, which --unit corrects, and the channels. "
         "Scores do not depend on the unit, but figures' axes do."
     )
 
-# %% ../../nbs/io/cutting.ipynb #063cfe7b
+# %% ../../nbs/io/cutting.ipynb #99354fb2
 _FLAT = 1e-9  # a span, as a share of the largest one
 
 
@@ -383,5 +393,5 @@ def with_quality_notes(trials: Trials) -> Trials:
         notes.append(f"{subject}: kept flat trials {', '.join(flat_trials)}.")
     warning = size_warning(usual_size(trials.X))
     if warning:
-        notes.append(f"{subject}: {warning}")
+        notes.append(warning)
     return trials.noting(*notes)

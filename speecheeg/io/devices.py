@@ -3,14 +3,15 @@
 # %% auto #0
 __all__ = ['DEVICES', 'Device', 'device_layout', 'find_layout']
 
-# %% ../../nbs/io/devices.ipynb #990c34a3
+# %% ../../nbs/io/devices.ipynb #ac55a58a
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from .bare import open_bare
 from .brainflow import BRAINFLOW, open_brainflow
-from .columns import Layout, layout_by_names, open_samples
+from .columns import Layout, layout_by_names, named_table, open_samples
 from speecheeg.io.emotiv_csv import (
     EMOTIV_PRO,
     TESTBENCH,
@@ -23,7 +24,7 @@ from .openbci import OPENBCI, open_openbci
 from .openvibe import OPENVIBE, open_openvibe
 from .text import open_text
 
-# %% ../../nbs/io/devices.ipynb #f85f64e6
+# %% ../../nbs/io/devices.ipynb #eedebce4
 class Device(NamedTuple):
     "How to tell a program's text files, and how to read them."
 
@@ -56,4 +57,7 @@ def device_layout(path: Path) -> Layout | None:
 
 def find_layout(path: Path) -> Layout:
     "The layout of any table of samples."
-    return device_layout(path) or layout_by_names(open_samples(path))
+    layout = device_layout(path)
+    if layout is None and named_table(path) is None:
+        layout = open_bare(path)
+    return layout or layout_by_names(open_samples(path))

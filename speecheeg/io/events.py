@@ -4,7 +4,7 @@
 __all__ = ['LABEL_COLUMNS', 'plain_name', 'find_column', 'column_called', 'check_labels', 'counts_samples', 'read_events',
            'rows_of', 'sidecar']
 
-# %% ../../nbs/io/events.ipynb #a5d56652
+# %% ../../nbs/io/events.ipynb #4d92abf9
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -17,7 +17,15 @@ from ..data.reading import OptionNeeded
 from ..data.trials import UNLABELLED
 from ..errors import InputError
 from .meta import checked_meta
-from .text import UNREADABLE, Row, Table, numbers, open_table, peek
+from speecheeg.io.text import (
+    UNREADABLE,
+    Row,
+    Table,
+    is_number,
+    numbers,
+    open_table,
+    peek,
+)
 from ..storage import Array
 
 # %% ../../nbs/io/events.ipynb #6e27ba90
@@ -66,7 +74,7 @@ def column_called(header: Sequence[str], name: str) -> int | None:
         return None
     return find_column(header, [re.escape(plain_name(name))])
 
-# %% ../../nbs/io/events.ipynb #b0c96fec
+# %% ../../nbs/io/events.ipynb #1035bcb7
 def _onset_patterns(cells: list[str]) -> list[str]:
     "What the column of onsets may be called in this header."
     is_emotiv = find_column(cells, ["marker value"]) is not None
@@ -83,7 +91,8 @@ def _with_units(table: Table) -> Table:
     column = find_column(table.header, _onset_patterns(table.header))
     assert column is not None
     for _, cells in peek(table, 1):
-        if re.fullmatch(_UNITS, plain_name(cells[column])):
+        has_no_unit = cells[column] == "-" and not any(map(is_number, cells))
+        if has_no_unit or re.fullmatch(_UNITS, plain_name(cells[column])):
             next(table.rows)
             for i, unit in enumerate(cells):
                 is_bare = (
@@ -120,7 +129,7 @@ def _only_column(table: Table, patterns: Sequence[str]) -> int:
         raise InputError(table.path, cause, "Rename one of them.")
     return column
 
-# %% ../../nbs/io/events.ipynb #a19934ee
+# %% ../../nbs/io/events.ipynb #664e04f9
 _SPREADSHEET_ERRORS = ("#VALUE!", "#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!")
 
 
@@ -138,8 +147,11 @@ def check_labels(path: Path, labels: Sequence[str], lines: Sequence[int]) -> Non
     first_spelling: dict[str, str] = {}
     for line, label in zip(lines, labels, strict=True):
         if not label or "\n" in label:
-            cause = f"line {line} has no label on one line"
-            raise InputError(path, cause, "Fill it in, or remove the line.")
+            fault = (
+                "no label on one line, but one with a break" if label else "no label"
+            )
+            cause = f"line {line} has {fault}"
+            raise InputError(path, cause, "Correct or remove that line.")
         if label in _SPREADSHEET_ERRORS:
             cause = f"line {line} has a spreadsheet's error, {label}, for a label"
             raise InputError(path, cause, "Correct or remove that line.")

@@ -3,11 +3,11 @@
 # %% auto #0
 __all__ = ['subject_of', 'visible_files', 'find_origins', 'open_recordings']
 
-# %% ../../nbs/io/folders.ipynb #6f065a53
+# %% ../../nbs/io/folders.ipynb #f9a8ee70
 from pathlib import Path
 
 from ..data.dataset import Dataset
-from ..data.names import natural
+from ..data.names import listed, natural
 from ..errors import InputError
 from .events import sidecar
 from speecheeg.io.formats import (
@@ -16,10 +16,12 @@ from speecheeg.io.formats import (
     is_plain_folder,
     is_recording,
     known_endings,
+    preferred,
 )
 from .paths import find_places, subject_among
 from .pipeline import Origin
 from .recordings import combine, survey
+from .samples import holds_numbers
 from .selection import Selection
 
 # %% ../../nbs/io/folders.ipynb #ce7e221f
@@ -81,7 +83,7 @@ def _unread_notes(unread: list[Path], root: Path) -> list[str]:
         listed += ", …"
     return [f"Not read, because they are not recordings: {listed}."]
 
-# %% ../../nbs/io/folders.ipynb #cell-14
+# %% ../../nbs/io/folders.ipynb #54851f4c
 _ARCHIVES = (".zip", ".bz2", ".tar", ".tar.gz")
 
 
@@ -106,10 +108,23 @@ def _recordings_in(root: Path, selection: Selection) -> tuple[list[Path], list[s
             unread.append(file)
 
     if not recordings:
+        recordings = [file for file in unread if holds_numbers(file)]
+        unread = [file for file in unread if file not in recordings]
+    if not recordings:
         _refuse_archives(files)
         remedy = f"Point at a folder with files ending in {', '.join(known_endings())}."
         raise InputError(root, "holds no recording", remedy)
-    return recordings, _unread_notes(unread, root)
+
+    notes = _unread_notes(unread, root)
+    chosen = preferred(recordings, selection)
+    if len(chosen) < len(recordings):
+        others = sorted(set(recordings) - set(chosen), key=natural)
+        names = listed([file.relative_to(root).as_posix() for file in others])
+        notes.append(
+            f"Not read, because the folder has recordings in another format: {names}. "
+            "To read them, move them into a folder of their own."
+        )
+    return chosen, notes
 
 # %% ../../nbs/io/folders.ipynb #48fbc209
 def find_origins(path: Path, selection: Selection) -> tuple[list[Origin], list[str]]:

@@ -40,7 +40,7 @@ def _floor(lag: Array, period: float) -> Array:
     floor: Array = minimum_filter1d(lag, size, origin=-(size // 2), mode="nearest")
     return floor
 
-# %% ../../nbs/io/gaps.ipynb #cbc3e959
+# %% ../../nbs/io/gaps.ipynb #b74a88b9
 class Gap(NamedTuple):
     "A place where the next row is not the next sample."
 
@@ -53,6 +53,14 @@ def _packet_ends(times: Array, period: float) -> Array:
     return np.flatnonzero(np.diff(times) > period / 2)
 
 
+def _usual_slip(times: Array) -> float:
+    "How far the stamps usually step back, if they often do so by a little."
+    steps = np.diff(times)
+    slips = -steps[(steps < 0) & (steps > -2 * _LARGEST_SLIP)]
+    is_often = len(slips) > max(np.ptp(times), 3)  # more than once a second
+    return float(np.median(slips)) if is_often else 0.0
+
+
 def _clock_gaps(times: Array, samples: Array, period: float, least: float) -> list[Gap]:
     "The gaps of `least` seconds or more. `samples` is each row's sample number."
     ends = _packet_ends(times, period)
@@ -60,7 +68,7 @@ def _clock_gaps(times: Array, samples: Array, period: float, least: float) -> li
         return []
     lag = times - samples * period
     wait = np.median(np.diff(times)[ends])  # from one packet to the next
-    wander = np.median(np.abs(np.diff(lag[ends])))
+    wander = max(np.median(np.abs(np.diff(lag[ends]))), _usual_slip(times))
 
     # Where the clock is set back, the lag starts afresh at the level that it had.
     goes_back = np.diff(times) < -max(_LARGEST_SLIP, 6 * wander)

@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = ['as_label', 'Run', 'find_runs', 'Mark', 'MarkerColumn', 'column_marks']
 
-# %% ../../nbs/io/markers.ipynb #58893b63
+# %% ../../nbs/io/markers.ipynb #6f3f1dc3
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -53,9 +54,15 @@ def find_runs(cells: Sequence[str], trial_starts: Sequence[int] = ()) -> list[Ru
     bounds = pairwise([*starts, len(cells)])
     return [Run(start, end - start, labels[start]) for start, end in bounds]
 
-# %% ../../nbs/io/markers.ipynb #a355f9af
+# %% ../../nbs/io/markers.ipynb #c62ee18a
+_FILLERS = ("0", "-1", "-", "None", "none", "null", "NULL", "NA")
 _LONGEST_PULSE = 0.25  # seconds
-_NAMED_LIKE_A_LINE = re.compile(r"mark|trig|\bstim?\b|event|status")
+
+
+def _filler(runs: Sequence[Run]) -> str | None:
+    "The value that may only fill the rows between events, if there is one."
+    counts = Counter(run.label for run in runs if run.label in _FILLERS)
+    return max(counts, key=counts.__getitem__, default=None)
 
 
 def _last(runs: Sequence[Run], rate: float) -> bool:
@@ -64,23 +71,23 @@ def _last(runs: Sequence[Run], rate: float) -> bool:
     return bool(lengths and np.median(lengths) > _LONGEST_PULSE * rate)
 
 
-def _zero_is_a_class(runs: Sequence[Run], heading: str, rate: float) -> bool:
-    "Whether the value 0 behaves like the other labels of this column."
-    n_zeros = sum(run.length for run in runs if run.label == "0")
+def _is_a_class(filler: str, runs: Sequence[Run], rate: float, is_line: bool) -> bool:
+    "Whether the filler behaves like the other labels of this column."
+    n_filled = sum(run.length for run in runs if run.label == filler)
     n_empty = sum(run.length for run in runs if run.label == "")
-    if n_empty > n_zeros:
+    if n_empty > n_filled:
         return True
-    if _NAMED_LIKE_A_LINE.search(plain_name(heading)):
+    if is_line:
         return False
 
-    others = [run for run in runs if run.label not in ("", "0")]
+    others = [run for run in runs if run.label not in ("", filler)]
     if others and not _last(others, rate):
         return False
     if len({run.label for run in others}) < 2:
         return True
     changes = [(a.label, b.label) for a, b in pairwise(runs) if a.label != b.label]
-    share_with_zero = np.mean(["0" in change for change in changes])
-    return bool(share_with_zero < 0.9)
+    share_with_filler = np.mean([filler in change for change in changes])
+    return bool(share_with_filler < 0.9)
 
 # %% ../../nbs/io/markers.ipynb #953e0a66
 def _starts_by_pauses(runs: Sequence[Run], pauses: Sequence[int]) -> list[int]:
@@ -90,7 +97,7 @@ def _starts_by_pauses(runs: Sequence[Run], pauses: Sequence[int]) -> list[int]:
         return list(pauses)
     return []
 
-# %% ../../nbs/io/markers.ipynb #6fd53be5
+# %% ../../nbs/io/markers.ipynb #30634c74
 _SLACK = 0.05  # of a trial's length, by which a timer may be off
 
 
@@ -106,7 +113,8 @@ def _trial_length(own: Sequence[Run], every: Sequence[Run]) -> float | None:
     "The length in rows of which all of a class's `own` runs are multiples, if any."
     if not own:
         return None
-    for runs in (own, every):
+    is_regular = len(own) > 2  # two double trials could be chance
+    for runs in (own, every) if is_regular else (every, own):
         lengths = np.array([run.length for run in runs])
         shortest = float(np.median(lengths[lengths < 1.5 * lengths.min()]))
         if all(_n_trials(run, shortest) for run in own):
@@ -133,7 +141,7 @@ def _split_touching(runs: Sequence[Run], rows_wanted: float) -> list[Run]:
             trials.append(Run(start, end - start, run.label))
     return trials
 
-# %% ../../nbs/io/markers.ipynb #5f27fc40
+# %% ../../nbs/io/markers.ipynb #a90b9d5a
 class Mark(NamedTuple):
     "An event, at a row of samples."
 
@@ -154,27 +162,39 @@ class MarkerColumn(NamedTuple):
     trial_starts: Sequence[int] | None = None  # by a column of trial numbers
     pauses: Sequence[int] = ()  # the row after each
     fills_with_zeros: bool = False  # whether its program is known to
+    is_chosen: bool = False  # by the user, with --label-column
+
+# %% ../../nbs/io/markers.ipynb #fb5150b8
+def _is_line(runs: Sequence[Run], column: MarkerColumn) -> bool:
+    "Whether a column is named like a trigger line, and nothing says otherwise."
+    name = plain_name(column.heading)
+    if re.search("trig|status", name):
+        return True
+    labels_trials = len(runs) == len(column.trial_starts or ())
+    if column.is_chosen or labels_trials:
+        return False
+    return re.search(r"mark|\bstim?\b|event", name) is not None
 
 
 def _without_filling(
     runs: Sequence[Run], column: MarkerColumn, classes: Sequence[str]
 ) -> tuple[list[Run], list[str]]:
-    "The runs that are events, and a note if zero could have gone either way."
-    runs_with_zero = [run for run in runs if run.label]
-    runs_without = [run for run in runs_with_zero if run.label != "0"]
-    if column.fills_with_zeros or runs_with_zero == runs_without:
-        return runs_without, []
+    "The runs that are events, and a note if the filler could have gone either way."
+    filler = "0" if column.fills_with_zeros else _filler(runs)
+    with_filler = [run for run in runs if run.label]
+    without = [run for run in with_filler if run.label != filler]
+    if column.fills_with_zeros or filler is None:
+        return without, []
 
-    start = f"In the column '{column.heading}', 0 is taken as"
-    if _zero_is_a_class(runs, column.heading, column.rate):
+    start = f"In the column '{column.heading}', {filler} is taken as"
+    if _is_a_class(filler, runs, column.rate, _is_line(runs, column)):
         note = f"{start} a class. If it means no event, give the others with --classes."
-        return runs_with_zero, [note]
-    if "0" in classes:
-        return runs_with_zero, []
-    if _last(runs_without, column.rate):
-        note = f"{start} no event. If it is a class, list it in --classes."
-        return runs_without, [note]
-    return runs_without, []
+        return with_filler, [note]
+    if filler in classes:
+        return with_filler, []
+    if _last(without, column.rate):
+        return without, [f"{start} no event. If it is a class, list it in --classes."]
+    return without, []
 
 # %% ../../nbs/io/markers.ipynb #88140110
 def _touch(runs: Sequence[Run]) -> bool:

@@ -3,15 +3,23 @@
 # %% auto #0
 __all__ = ['OPENBCI', 'open_openbci']
 
-# %% ../../nbs/io/openbci.ipynb #1811efba
+# %% ../../nbs/io/openbci.ipynb #658ed4f7
 import re
 from pathlib import Path
 
 from ..errors import InputError
 from .columns import Layout, are_numbers, layout_by_names
 from .events import find_column
+from .markers import as_label
 from .stamps import is_unix_time, stamp_kind
-from .text import Table, open_table, peek, usual_numbers, with_header
+from speecheeg.io.text import (
+    Table,
+    is_number,
+    open_table,
+    peek,
+    usual_numbers,
+    with_header,
+)
 
 # %% ../../nbs/io/openbci.ipynb #0b0e2a9e
 _N_CHANNELS = re.compile(r"number of channels\W+(\d+)", re.IGNORECASE)
@@ -53,7 +61,7 @@ def _older_header(table: Table) -> list[str]:
         names[n_inputs] = "Marker Channel"
     return names
 
-# %% ../../nbs/io/openbci.ipynb #27f28126
+# %% ../../nbs/io/openbci.ipynb #bb5a8f29
 OPENBCI = re.compile(r"openbci raw e[ex]g data", re.IGNORECASE)
 _FEWEST_COLUMNS = 5  # a Ganglion's counter and EEG
 
@@ -72,6 +80,19 @@ def _has_names(table: Table) -> bool:
     return len(names) >= _FEWEST_COLUMNS and not last_line.startswith("%")
 
 
+def _fill_first_row(layout: Layout) -> None:
+    "Give a first row of zeros the EEG of the second row."
+    rows = [cells for _, cells in peek(layout.table, 2)]
+    if len(rows) < 2 or not layout.eeg:
+        return
+    first, second = rows
+    is_zero = all(as_label(first[column]) == "0" for column in layout.eeg)
+    if is_zero and all(is_number(second[column]) for column in layout.eeg):
+        for column in layout.eeg:
+            first[column] = second[column]
+        layout.notes.append("A first row of zeros is given the values of the second.")
+
+
 def open_openbci(path: Path) -> Layout | None:
     "The layout of a file that starts with `%OpenBCI Raw`."
     table = open_table(path, _starts_table)
@@ -88,6 +109,7 @@ def open_openbci(path: Path) -> Layout | None:
 
     layout = layout_by_names(table, program)
     layout.fills_with_zeros = True
+    _fill_first_row(layout)
     if len(layout.eeg) > 4:
         layout.counter = find_column(table.header, ["sample index"])
     return layout.in_microvolts()

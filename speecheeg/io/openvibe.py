@@ -51,7 +51,7 @@ def _sort_rows(
             marks.append(Mark(position, as_label(code), line, duration, date - time))
     return rows, marks
 
-# %% ../../nbs/io/openvibe.ipynb #f2256e1e
+# %% ../../nbs/io/openvibe.ipynb #893a8f73
 OPENVIBE = re.compile(r"event.?id|time \(s\).*sampling rate", re.IGNORECASE)
 
 
@@ -70,6 +70,11 @@ def open_openvibe(path: Path) -> Layout | None:
     table = open_table(path, _is_header)
     if table is None:
         return None
+    named = [column for column, cell in enumerate(table.header) if cell]
+    unnamed = [column for column in range(named[-1]) if column not in named]
+    for number, column in enumerate(unnamed, start=1):
+        if column > named[0]:  # pandas leaves its index without a name
+            table.header[column] = f"Channel {number}"
     layout = layout_by_names(table, "OpenViBE CSV")
     layout.eeg = plausible_eeg(layout)
     layout.trial = find_column(table.header, ["trial"])

@@ -16,18 +16,21 @@ from ..data.trials import UNLABELLED
 from ..errors import InputError
 from .selection import Selection
 
-# %% ../../nbs/io/paths.ipynb #8c229c7f
+# %% ../../nbs/io/paths.ipynb #1dedbce1
+_SITTING_WORD = r"""(?: ses | sess | session | sitting | sesi[oó]n | sess[aã]o | sessione
+    | sitzung | s[ée]ance | day | d[ií]a | tag | jour | week | visit | run | block
+    | round | rec(?:ording)? )"""
 # A word for a sitting and its number, unless it is the end of a longer word.
 SITTING = re.compile(
-    r"""(?<![^\W\d_])
-    (?: ses | sess | session | sesi[oó]n | sess[aã]o | sessione | sitzung | s[ée]ance
-      | day | d[ií]a | tag | jour | week | visit | run | block | round | rec(?:ording)?
-    ) [\s._-]* (?P<number>\d+)""",
+    rf"(?<![^\W\d_]) {_SITTING_WORD} [\s._-]* (?P<number>\d+)",
     re.IGNORECASE | re.VERBOSE,
 )
 _NOT_A_PERSON = re.compile(
-    r"""ses-\w+ | session [\s._-]* (?: [a-z] | one | two | three | four | five )
-    | (?: first | second | third | pre | post ) (?: [\s._-]* session )?
+    rf"""ses-\w+
+    | (?: session | {_SITTING_WORD} [\s._-] ) [\s._-]*
+      (?: [a-z] | [ivx]+ | one | two | three | four | five | six )
+    | (?: first | second | third | fourth | pre | post | \d+ (?:st|nd|rd|th) )
+      (?: [\s._-]* {_SITTING_WORD} )?
     | (?: mon | tues | wednes | thurs | fri | satur | sun ) day
     | morning | afternoon | evening
     | (?: trial | take ) [\s._-]* \d+
@@ -47,7 +50,10 @@ def _person_in(folder: str) -> str:
     if _NOT_A_PERSON.fullmatch(folder):
         return ""
     sitting = SITTING.search(folder)
-    if sitting is None or re.search(r"[^\W\d_]", folder[sitting.end() :]):
+    if sitting is None:
+        return folder
+    rest = folder[sitting.end() :].strip(" ._-")
+    if re.search(r"[^\W\d_]", rest) and _person_in(rest):
         return folder  # words after the number could be anything
     return _person_in(folder[: sitting.start()].rstrip(" ._-"))
 

@@ -30,7 +30,7 @@ from .opening import in_unit, open_file
 from .paths import Place
 from .selection import Selection
 
-# %% ../../nbs/io/pipeline.ipynb #6ecbf29e
+# %% ../../nbs/io/pipeline.ipynb #3fb6b121
 @dataclass
 class Origin:
     "Where a recording comes from, and what the survey found in it."
@@ -54,7 +54,10 @@ def read_recording(origin: Origin, selection: Selection, tmax: float) -> Trials:
         return prepare(samples, replace(selection, exclude=None))  # excluded already
 
     raw, pauses = samples.raw, samples.pauses
-    signals = take_signals(raw, origin.where, selection.channels, selection.exclude)
+    is_from_file = origin.layout is None  # and not an object that the caller keeps
+    signals = take_signals(
+        raw, origin.where, selection.channels, selection.exclude, is_from_file
+    )
     signals = in_unit(signals, samples, selection.unit)
     events = find_events(origin, selection.classes)
     if selection.band or selection.preprocess:

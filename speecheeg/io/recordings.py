@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Recording', 'own_events', 'events_in', 'table_for', 'survey', 'continuous_recording', 'precut_recording', 'combine']
 
-# %% ../../nbs/io/recordings.ipynb #b36166b2
+# %% ../../nbs/io/recordings.ipynb #cfa6a25b
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -26,6 +26,7 @@ from .formats import ContinuousFormat, CutFormat
 from .joining import Part, join_parts
 from .obeying import check_obeyed
 from .paths import Place
+from .pauses import table_on_samples
 from .pipeline import Origin, read_origin, read_recording
 from .selection import Selection
 
@@ -119,7 +120,7 @@ def _as_one_trial(origin: Origin, samples: Continuous) -> Recording:
     event = {"onset": [0.0], "duration": seconds, "label": origin.place.label}
     return _with_events(origin, samples, pd.DataFrame(event))
 
-# %% ../../nbs/io/recordings.ipynb #0f1f230d
+# %% ../../nbs/io/recordings.ipynb #02a58ebf
 def table_for(origin: Origin, selection: Selection) -> Path | None:
     "The table of events that `--events` names, or else one beside the file."
     if selection.events:
@@ -143,7 +144,9 @@ def _with_table(
     if isinstance(origin.where, Path):
         events = rows_of(events, table, origin.label, served)
 
-    notes = list(origin.notes)
+    lengths = samples.pause_lengths
+    events, on_pauses = table_on_samples(events, samples.pauses, lengths, origin.label)
+    notes = [*origin.notes, *on_pauses]
     n_repeats = events.duplicated(["onset", "label"]).sum()
     if n_repeats:
         notes.append(

@@ -14,9 +14,9 @@ import numpy as np
 from ..data.reading import VOLTS_PER_UNIT
 from ..storage import Array
 
-# %% ../../nbs/io/voltages.ipynb #cad7d84b
+# %% ../../nbs/io/voltages.ipynb #b894674c
 _VOLTS = {**VOLTS_PER_UNIT, "nV": 1e-9}
-_UNIT = r"(?:(?P<prefix>micro|milli|nano|[uμmn]|\ufffd+) ?)?v(?:olts?)?"
+_UNIT = r"(?:(?P<prefix>micro|milli|nano|mu|[uμmn]|\ufffd+) ?)?v(?:olts?)?"
 # At the end of a name, perhaps in brackets: "C3 (µV)", "C3_mV".
 _IN_NAME = re.compile(rf"[\s_/]*[(\[]?(?<![a-z]){_UNIT}[)\]]?$", re.IGNORECASE)
 # In a line such as "Unit: mV".

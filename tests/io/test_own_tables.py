@@ -11,6 +11,10 @@ from headset_files import (
     dated,
     home_made,
     joined,
+    mind_monitor,
+    muse_lsl,
+    openbci_4,
+    openbci_5,
     save,
     stream,
 )
@@ -206,3 +210,111 @@ def test_too_much_text_is_refused_unread(tmp_path):
         file.truncate(text.MAX_TEXT_BYTES + 1)  # takes no room on the disk
     with pytest.raises(InputError, match=r"more than 4 GiB.*Split it"):
         load(path)
+
+
+def labelled_rows(header, row, labels="001222101120", n_rows=100):
+    """A line for each sample of touching trials, from its trial, sample and label."""
+    noise = np.random.default_rng(0).normal(size=(len(labels), n_rows, 3))
+    lines = [header]
+    for trial, label in enumerate(labels):
+        for i in range(n_rows):
+            lines.append(f"{joined(noise[trial, i])},{row(trial, i, label)}")
+    return lines
+
+
+@pytest.mark.parametrize(
+    ("names", "options"),
+    [("rep,marker", {}), ("other,event", {"label_column": "event"})],
+)
+def test_zero_is_a_class_in_a_column_named_like_a_line(tmp_path, names, options):
+    lines = labelled_rows(f"C3,Cz,C4,{names}", lambda k, i, label: f"{k},{label}")
+    trials = load(save(tmp_path / "day.csv", lines), sfreq=100, tmax=1, **options)
+    assert "".join(trials.y) == "001222101120"
+
+
+@pytest.mark.parametrize("filler", ["-1", "-", "None", "NA"])
+@pytest.mark.parametrize("length", [1, 60])
+def test_other_fillers_between_events(tmp_path, filler, length):
+    lines = labelled_rows(
+        "C3,Cz,C4,label", lambda k, i, label: label if i < length else filler
+    )
+    trials = load(save(tmp_path / "day.csv", lines), sfreq=100, tmax=0.5)
+    assert "".join(trials.y) == "001222101120"
+
+
+def test_several_people_in_one_table_are_not_pooled_in_silence(tmp_path):
+    lines = labelled_rows(
+        "C3,Cz,C4,subject,label", lambda k, i, label: f"{k // 6},{label}"
+    )
+    trials = load(save(tmp_path / "all.csv", lines), sfreq=100, tmax=1)
+    assert any("names 2 people" in note for note in trials.notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "channels"),
+    [
+        ("UnixTimeMs,A0,A1,A2,Marker", ["A0", "A1", "A2"]),
+        ("# recv_time,1,2,3,Marker", ["1", "2", "3"]),
+        ("epoch_ms,left,right,mid,Marker", ["left", "right", "mid"]),
+        ("Zeit,# C3,Cz,C4,Marker", ["C3", "Cz", "C4"]),
+    ],
+)
+def test_home_made_names_in_a_folder(tmp_path, header, channels):
+    samples = stream(125, 3, packet=4)
+    _, *rows = home_made(samples, stamp=lambda time: round(1000 * time))
+    save(tmp_path / "day.csv", [header, *rows])
+    save(tmp_path / "notes.txt", ["Recorded on 1 March.", "1, 2"])
+    trials = load(tmp_path, tmax=TMAX)
+    check(trials)
+    assert (trials.ch_names, trials.sfreq) == (channels, 125)
+
+
+def test_stamps_that_step_back_are_no_pauses(tmp_path):
+    samples = stream(256, 4)
+    delays = np.random.default_rng(0).normal(0, 0.02, len(samples.stamps))
+    samples.stamps += delays[samples.numbers // 12]
+    trials = load(save(tmp_path / "day.csv", muse_lsl(samples)), tmax=TMAX)
+    check(trials)
+
+
+@pytest.mark.parametrize("write", [openbci_5, mind_monitor, muse_lsl])
+def test_a_recorder_that_stopped_in_the_middle_of_a_line(tmp_path, write):
+    *lines, last = write(stream(256, 4))
+    path = tmp_path / "day.csv"
+    half = ",".join(last.split(",")[:4])
+    path.write_text("\n".join([*lines, half]), encoding="utf-8")
+    trials = load(path, tmax=TMAX)
+    check(trials, trials.classes)
+    assert any(f"middle of line {len(lines) + 1}" in note for note in trials.notes)
+
+    save(path, [*lines[:-1], half, lines[-1]])
+    with pytest.raises(InputError, match=f"line {len(lines)} "):
+        load(path, tmax=TMAX)
+
+
+def test_bare_numbers_are_read_once_the_channels_are_named(tmp_path):
+    noise = np.random.default_rng(0).normal(size=(4, 50, 2))
+    for number, trial in enumerate(noise):
+        word = ["yes", "no"][number % 2]
+        table = np.column_stack([np.arange(50), trial, np.full(50, number % 2)])
+        np.savetxt(tmp_path / f"{number}_{word}.txt", table)
+
+    options = {"label_from": "name", "sfreq": 100}
+    with pytest.raises(InputError, match="no header") as refusal:
+        load(tmp_path, **options)
+    (choice,) = refusal.value.choices
+    trials = load(tmp_path, **options, **choice)
+    np.testing.assert_allclose(trials.X, noise.transpose(0, 2, 1) * 1e-6)
+
+    np.savetxt(tmp_path / "0_yes.txt", noise[0].T)
+    with pytest.raises(InputError, match="a row may be a channel"):
+        load(tmp_path / "0_yes.txt", **options)
+
+
+def test_openbcis_first_row_of_zeros_is_no_sample(tmp_path):
+    samples = stream(250, 8, offset=-59000)
+    samples.eeg[0] = 0
+    raw, notes = read_samples(save(tmp_path / "day.txt", openbci_4(samples)))
+    assert raw.n_times == len(samples.eeg)
+    assert np.ptp(raw.get_data()[:, :50], axis=1).max() < 1e-5
+    assert any("zeros" in note for note in notes)

@@ -175,6 +175,9 @@ def places(paths, **options):
     [
         ("session1 session2", "study study", "one person's sessions"),
         ("Day_1 2024-03-02 ses-post", "study study study", "one person's sessions"),
+        ("run_a day-two Session_II", "study study study", "one person's sessions"),
+        ("2nd_session sitting1_evening", "study study", "one person's sessions"),
+        ("Dayna Runa day1_bo", "Dayna Runa day1_bo", "3 people"),
         ("ada/day1 ada/day2 bo/day1", "ada ada bo", "2 people"),
         ("day1/ada day1/bo day2/ada", "ada bo ada", "2 people"),
         ("ada_day1 ada_day2 bo_day1", "ada ada bo", "2 people"),

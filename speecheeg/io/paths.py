@@ -16,10 +16,10 @@ from ..data.trials import UNLABELLED
 from ..errors import InputError
 from .selection import Selection
 
-# %% ../../nbs/io/paths.ipynb #1dedbce1
-_SITTING_WORD = r"""(?: ses | sess | session | sitting | sesi[oó]n | sess[aã]o | sessione
-    | sitzung | s[ée]ance | day | d[ií]a | tag | jour | week | visit | run | block
-    | round | rec(?:ording)? )"""
+# %% ../../nbs/io/paths.ipynb #22ed0654
+_SITTING_WORD = r"""(?: ses | sess | session | sitting | sesi[oó]n | sess[aã]o
+    | sessione | sitzung | s[ée]ance | day | d[ií]a | tag | jour | week | visit | run
+    | block | round | rec(?:ording)? )"""
 # A word for a sitting and its number, unless it is the end of a longer word.
 SITTING = re.compile(
     rf"(?<![^\W\d_]) {_SITTING_WORD} [\s._-]* (?P<number>\d+)",

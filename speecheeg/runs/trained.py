@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TrainedDecoder', 'load_decoder', 'train', 'predict']
 
-# %% ../../nbs/runs/trained.ipynb #90e3875a
+# %% ../../nbs/runs/trained.ipynb #3cd4a0d5
 import warnings
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -19,7 +19,7 @@ from ..data.trials import UNLABELLED, Trials, pick_channels
 from ..errors import DataWarning, InputError, reading
 from ..evaluation.evaluate import evaluate, fit_on, with_seed
 from ..evaluation.fingerprint import versions
-from ..evaluation.protocols import Protocol
+from ..evaluation.protocols import Protocol, knows_order, one_trial_per_file
 from ..evaluation.scores import Result
 from ..io.obeying import FILE_OPTIONS
 from ..io.selection import Selection
@@ -315,13 +315,15 @@ def _prepared(trained: TrainedDecoder, dataset: Any, given: dict[str, Any]) -> D
         opened = opened.map(lambda trials: _of_classes(trials, classes))
     return opened.map(lambda trials: _with_size_note(trials, trained.model))
 
-# %% ../../nbs/runs/trained.ipynb #cell-17
+# %% ../../nbs/runs/trained.ipynb #0d8182d9
 def _answers(trained: TrainedDecoder, trials: Trials) -> pd.DataFrame:
     "A row for each of one subject's trials."
     X = pick_channels(trials, trained.ch_names).X
     probabilities = trained.model.predict_proba(X)  # (n_trials, n_classes)
 
     table = trials.meta.filter(["subject", "recording", "trial", "onset"]).copy()
+    if one_trial_per_file(trials) and knows_order(trials):
+        table["order"] = trials.meta["order"]  # onsets in separate files give no order
     is_simulated = "simulated" in (trained.source, trials.source)
     table["source"] = "simulated" if is_simulated else "real"
     if set(trials.y) != {UNLABELLED}:

@@ -66,6 +66,7 @@ website:
               - nbs/data/trials.ipynb
               - nbs/data/channels.ipynb
               - nbs/data/names.ipynb
+              - nbs/data/reading.ipynb
               - nbs/data/dataset.ipynb
               - nbs/data/tasks.ipynb
           - section: Signal processing
@@ -77,36 +78,64 @@ website:
               - nbs/signal/mfcc.ipynb
               - nbs/signal/convolution.ipynb
               - nbs/signal/fused.ipynb
-          - section: Reading files
+          - section: From files to trials
             contents:
               - nbs/io/pipeline.ipynb
               - nbs/io/formats.ipynb
               - nbs/io/selection.ipynb
+              - nbs/io/obeying.ipynb
               - nbs/io/folders.ipynb
+              - nbs/io/paths.ipynb
+              - nbs/io/order.ipynb
+              - nbs/io/opening.ipynb
               - nbs/io/recordings.ipynb
               - nbs/io/cutting.ipynb
+              - nbs/io/joining.ipynb
+              - nbs/io/meta.ipynb
+              - nbs/io/audio.ipynb
+          - section: Text files
+            contents:
+              - nbs/io/text.ipynb
+              - nbs/io/events.ipynb
+              - nbs/io/samples.ipynb
+              - nbs/io/columns.ipynb
+              - nbs/io/bare.ipynb
+              - nbs/io/content.ipynb
+              - nbs/io/stamps.ipynb
+              - nbs/io/gaps.ipynb
+              - nbs/io/rates.ipynb
+              - nbs/io/voltages.ipynb
+              - nbs/io/markers.ipynb
+          - section: Headsets
+            contents:
+              - nbs/io/devices.ipynb
+              - nbs/io/emotiv_csv.ipynb
+              - nbs/io/openbci.ipynb
+              - nbs/io/brainflow.ipynb
+              - nbs/io/muse_lsl.ipynb
+              - nbs/io/mind_monitor.ipynb
+              - nbs/io/openvibe.ipynb
+          - section: Lab formats
+            contents:
               - nbs/io/continuous.ipynb
-              - nbs/io/triggers.ipynb
               - nbs/io/marks.ipynb
+              - nbs/io/triggers.ipynb
               - nbs/io/pauses.ipynb
               - nbs/io/edf.ipynb
               - nbs/io/edf_records.ipynb
               - nbs/io/emotiv_edf.ipynb
               - nbs/io/xdf.ipynb
+              - nbs/io/epochs.ipynb
               - nbs/io/eeglab.ipynb
-              - nbs/io/matlab.ipynb
-              - nbs/io/npy.ipynb
+              - nbs/io/bids.ipynb
+          - section: Arrays
+            contents:
+              - nbs/io/npz.ipynb
+              - nbs/io/arrays.ipynb
               - nbs/io/variables.ipynb
               - nbs/io/axes.ipynb
-              - nbs/io/arrays.ipynb
-              - nbs/io/epochs.ipynb
-              - nbs/io/npz.ipynb
-              - nbs/io/meta.ipynb
-              - nbs/io/text.ipynb
-              - nbs/io/events.ipynb
-              - nbs/io/samples.ipynb
-              - nbs/io/audio.ipynb
-              - nbs/io/bids.ipynb
+              - nbs/io/matlab.ipynb
+              - nbs/io/npy.ipynb
           - section: Public datasets
             contents:
               - nbs/datasets/catalogue.ipynb

@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = ['inspect_dataset']
 
-# %% ../../nbs/cli/inspection.ipynb #f948b494
+# %% ../../nbs/cli/inspection.ipynb #adebf4bf
 import json
 import re
+import shlex
 import sys
 import textwrap
 import warnings
@@ -17,7 +18,7 @@ from typing import Any
 
 import pandas as pd
 
-from .advice import Advice, advise
+from .advice import Advice, advise, option_words
 from speecheeg.cli.preview import (
     Stretch,
     picture_path,
@@ -41,6 +42,7 @@ from ..io.cutting import size_warning
 from ..io.folders import find_origins
 from ..io.pipeline import Origin, read_origin
 from ..io.recordings import events_in, survey, table_for
+from ..io.samples import TEXT_SUFFIXES, describe_header
 from ..io.selection import Selection
 from ..loading import is_understood, open_dataset, source_files
 
@@ -117,7 +119,7 @@ def _show_facts(facts: dict[str, Any]) -> None:
             f"\n--json lists {len(ways) - _WAYS_SHOWN} more ways that files were read."
         )
 
-# %% ../../nbs/cli/inspection.ipynb #39e44332
+# %% ../../nbs/cli/inspection.ipynb #653c3117
 _READING_OPTIONS = ("sfreq", "unit", "data_key", "label_key", "label_column", "exclude")
 
 
@@ -143,16 +145,50 @@ def _glimpse(
         except InputError as error:
             if isinstance(error, OptionNeeded) and error.reading:
                 known = error.reading
+    if not known.format and origin.where.suffix.lower() in TEXT_SUFFIXES:
+        with suppress(InputError):
+            known = describe_header(origin.where)
     return replace(known, file=origin.label), Selection()
 
-# %% ../../nbs/cli/inspection.ipynb #8b15c90c
+# %% ../../nbs/cli/inspection.ipynb #97731f9b
+_ANY_RATE = 250.0
+_SAMPLES_SEEN = 10_000
+
+
+def _shape_and_size(origin: Origin, options: dict[str, Any]) -> dict[str, Any]:
+    "A file's channels, samples and usual size, under the first choices that it offers."
+    attempt = {name: options[name] for name in _READING_OPTIONS if name in options}
+    attempt.setdefault("sfreq", _ANY_RATE)
+    tried: dict[str, Any] = {}
+    for _ in _READING_OPTIONS:
+        try:
+            found = read_origin(origin, Selection(unlabelled=True, **attempt | tried))
+        except InputError as error:
+            if not isinstance(error, OptionNeeded) or not error.choices:
+                break
+            tried |= error.choices[0]
+            continue
+
+        if isinstance(found, Trials):
+            X = found.X
+            facts = {"n_trials": len(X), "n_times": X.shape[-1]}
+        else:
+            X = found.raw.get_data(stop=_SAMPLES_SEEN)[None]
+            facts = {"n_times": int(found.raw.n_times)}
+        facts |= {"n_channels": X.shape[1]}
+        supposing = shlex.join(option_words(tried))
+        return {"supposing": supposing, **facts, "usual_size": usual_size(X)}
+    return {}
+
+# %% ../../nbs/cli/inspection.ipynb #7ac8aa83
 def _describe_file(
     origin: Origin, options: dict[str, Any]
 ) -> tuple[dict[str, Any], Stretch | None]:
     "What a file holds, and a stretch of its signal if it gives one."
     found, selection = _glimpse(origin, options)
     if isinstance(found, Reading):
-        return {"readings": summarise([found]) if found.format else []}, None
+        readings = summarise([found]) if found.format else []
+        return {"readings": readings, **_shape_and_size(origin, options)}, None
 
     facts: dict[str, Any] = {}
     stretch = None
@@ -179,7 +215,7 @@ def _describe_file(
     facts["readings"] = summarise([reading])
     return facts, stretch
 
-# %% ../../nbs/cli/inspection.ipynb #8107166e
+# %% ../../nbs/cli/inspection.ipynb #ed1bae6b
 _MARKERS_SHOWN = 20
 
 
@@ -199,14 +235,14 @@ def _show_failure(facts: dict[str, Any], advice: list[Advice]) -> None:
         if facts["n_files"] > 1:
             _show("recordings", f"{facts['n_files']}, of which this is one")
         _show_way(way)
-    for name in ("seconds", "n_trials", "n_times", "sfreq"):
+    for name in ("supposing", "seconds", "n_trials", "n_channels", "n_times", "sfreq"):
         _show(name, facts.get(name, ""))
     _show("markers", listed(_counted(facts.get("markers", {})), _MARKERS_SHOWN))
     if "usual_size" in facts:
         _show_size(facts["usual_size"])
-    heading = (
-        "No trials were made. To make them (put your own values for any capitals):"
-    )
+    heading = "No trials were made. To make them:"
+    if any(re.search(r" (HZ|TABLE|UNIT|SECONDS|NAME)\b", c) for c, _ in advice):
+        heading = "No trials were made. To make them, fill in the capitals:"
     _show_advice(heading, advice)
 
 

@@ -81,14 +81,17 @@ def stretch_of_recording(
         simulated=source_of(raw) == "simulated",
     )
 
-# %% ../../nbs/cli/preview.ipynb #94f588a0
+# %% ../../nbs/cli/preview.ipynb #e87c62f6
 _TRIALS_SHOWN = 12
 
 
 def stretch_of_trials(trials: Trials) -> Stretch:
-    "A few trials, end to end."
+    "A few trials, end to end, in the order of recording if that is known."
+    rows = np.arange(len(trials))
+    if "order" in trials.meta:
+        rows = np.argsort(trials.meta["order"].to_numpy(), kind="stable")
     n_shown = min(len(trials), _TRIALS_SHOWN)
-    shown = trials[np.linspace(0, len(trials) - 1, n_shown).round().astype(int)]
+    shown = trials[rows[np.linspace(0, len(rows) - 1, n_shown).round().astype(int)]]
     data = np.hstack(list(shown.X - shown.X.mean(axis=-1, keepdims=True)))
     length = len(trials.times) / trials.sfreq
     starts = length * np.arange(n_shown)
@@ -107,8 +110,9 @@ def stretch_of_trials(trials: Trials) -> Stretch:
         simulated=trials.source == "simulated",
     )
 
-# %% ../../nbs/cli/preview.ipynb #ae823b61
+# %% ../../nbs/cli/preview.ipynb #eaece9be
 _CHANNELS_SHOWN = 16
+_LOUDEST = 5  # times the usual channel
 _MOST_MARKERS = 40  # more than these are drawn without their labels
 _LONGEST_LABEL = 24  # characters
 
@@ -120,14 +124,21 @@ def _short(text: str) -> str:
 
 
 def _draw_traces(ax: Axes, stretch: Stretch) -> None:
-    "The first channels, one below the other."
+    "The first channels, one below the other. One that would hide others is shrunk."
     data = stretch.data[:_CHANNELS_SHOWN]
     data = data - np.nanmedian(data, axis=1, keepdims=True)
-    spacing = 8 * float(np.nanmedian(np.nanstd(data, axis=1))) or 1e-6
-    for row, trace in enumerate(data):
-        ax.plot(stretch.times, trace / spacing - row, color="0.2", linewidth=0.4)
-
+    sizes = np.nanstd(data, axis=1)
+    usual = float(np.nanmedian(sizes)) or 1e-6
+    spacing = 8 * usual
     names = [_short(name) for name in stretch.ch_names[: len(data)]]
+    for row, trace in enumerate(data):
+        factor = 1.0
+        if sizes[row] > _LOUDEST * usual:
+            factor = float(f"{sizes[row] / usual:.1g}")
+            names[row] += f" ÷ {factor:g}"
+        height = trace / factor / spacing - row
+        ax.plot(stretch.times, height, color="0.2", linewidth=0.4)
+
     ax.set_yticks(-np.arange(len(data)), names)
     which = "Channels"
     if len(data) < len(stretch.data):

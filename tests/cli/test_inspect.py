@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from builders import marked_raw, write
+from scipy.io import savemat
 
 from speecheeg.cli import inspection
 
@@ -116,3 +117,22 @@ def test_a_picture_is_drawn_without_trials_and_replaces_only_its_own(cli):
     for target in (path, Path("disguised.png")):
         cli("inspect", path, "--plot", target, status=2)
         assert target.read_bytes() == recording
+
+
+def test_each_array_gets_its_own_command(cli):
+    X = np.random.default_rng(0).normal(0, 10, (8, 3, 50))
+    savemat("words.mat", {"rest": X, "imagined": X[::-1], "word": [1, 2] * 4})
+    out, _ = cli("inspect", "words.mat", status=2)
+    assert "inspect words.mat --data-key rest --sfreq HZ" in out
+    assert "inspect words.mat --data-key imagined --sfreq HZ" in out
+    assert "n_channels  3\nn_times     50\n" in out
+
+
+def test_a_table_with_a_spoiled_cell_is_still_described(cli):
+    Path("day.csv").write_text(
+        "Time,C3,C4,Battery\n#VALUE!,1,2,9\n0.01,2,1,9\n0.02,1,1,9\n"
+    )
+    out, err = cli("inspect", "day.csv", status=2)
+    assert "channels    C3, C4\n" in out
+    assert "Battery (the battery)" in out
+    assert "line 2 has '#VALUE!'" in err

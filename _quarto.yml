@@ -40,6 +40,7 @@ website:
         contents:
           - nbs/guide/reading.ipynb
           - nbs/guide/own_data.ipynb
+          - nbs/guide/lab_files.ipynb
           - nbs/guide/public_datasets.ipynb
           - nbs/guide/audit.ipynb
           - nbs/guide/decoders.ipynb

@@ -45,7 +45,7 @@ from speecheeg.io.variables import (
 )
 from ..storage import Array, check_size
 
-# %% ../../nbs/io/arrays.ipynb #72d35f5a
+# %% ../../nbs/io/arrays.ipynb #1a8f1ec1
 @dataclass
 class _Found:
     "The signals of a file, and what has been settled about them."
@@ -84,6 +84,7 @@ def _rate(found: _Found) -> float:
     cause = "does not state its sampling rate"
     remedy = "Give it with --sfreq."
     choices = [{"sfreq": None}]
+    found.record(format=f"{found.reading.format}, {shape_text(shape_of(found.value))}")
     raise OptionNeeded(found.bag.where, cause, remedy, choices, found.finished())
 
 

@@ -37,7 +37,7 @@ from .selection import Selection
 from .triggers import TRIGGER_BITS, are_codes, is_named_as_line, line_marks
 from ..storage import Array
 
-# %% ../../nbs/io/edf.ipynb #0128bb04
+# %% ../../nbs/io/edf.ipynb #aa77693f
 _MOST = 0.75
 
 
@@ -88,10 +88,11 @@ def _annotated(raw: mne.io.BaseRaw, header: Header) -> Continuous:
     marks = mne.Annotations(events["onset"], events["duration"], list(events["label"]))
     raw.set_annotations(marks, emit_warning=False, verbose="error")
 
-    if pauses and not header.may_pause:
+    if pauses:
+        despite = "" if header.may_pause else "calls itself continuous, but "
         notes.append(
-            f"{name}: calls itself continuous, but the times of its records show "
-            f"{sum(lengths):g} s of pauses, which are believed."
+            f"{name}: {despite}was paused for {sum(lengths):g} s in all, going by the "
+            "times of its records. Its events are placed accordingly."
         )
     if found.is_latin_1:
         notes.append("Annotations that are not UTF-8 are read as Latin-1.")

@@ -76,7 +76,7 @@ def _class_of(events: pd.DataFrame, field: str, classes: Sequence[str]) -> list[
     wanted = {name.lower() for name in classes}
     return [label for label in labels if label.lower() in wanted] or labels
 
-# %% ../../nbs/io/eeglab.ipynb #3205ccf8
+# %% ../../nbs/io/eeglab.ipynb #86c6ece8
 _NOT_LABELS = ("latency", "duration", "epoch", "urevent", "offset")
 
 
@@ -88,6 +88,8 @@ def _epoch_classes(
     field = selection.label_column or "type"
     found = Reading(
         labels=f"the field '{field}' of the event at time 0",
+        rate="the field 'srate'",
+        unit="the format, which keeps µV",
         obeyed=("label_column",),
         could_label=tuple(name for name in fields if name != field),
     )

@@ -340,7 +340,7 @@ def _stream_marks(
         lists.append(replace(_on_samples(marks, timing, path), rank=rank))
     return lists
 
-# %% ../../nbs/io/xdf.ipynb #7b29b414
+# %% ../../nbs/io/xdf.ipynb #a5889023
 def read_xdf(path: Path, selection: Selection) -> Continuous:
     "The EEG stream of an XDF file, with the events of one marker stream."
     streams, begun = _load(path)
@@ -364,7 +364,8 @@ def read_xdf(path: Path, selection: Selection) -> Continuous:
 
     lists += raw_marks(samples.raw, path, selection)
     samples = with_marks(samples, lists, path, selection)
-    left_out = {each.name: _described(each) for each in others}
+    unused = [each for each in others if f"'{each.name}'" not in samples.reading.labels]
+    left_out = {each.name: _described(each) for each in unused}
     samples.reading = replace(
         samples.reading,
         format=f"XDF, the stream '{eeg.name}'",

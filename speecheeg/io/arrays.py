@@ -252,7 +252,7 @@ def _by_class(found: _Found) -> tuple[Array, Array, list[str]]:
     y = np.repeat(classes, [len(part) for part in parts])
     return np.concatenate(parts), y, names
 
-# %% ../../nbs/io/arrays.ipynb #1229b541
+# %% ../../nbs/io/arrays.ipynb #7cce042b
 def _tmin(found: _Found, sfreq: float) -> float:
     "The time of each trial's first sample, in seconds."
     for name, value in found.bag.near(found.name, "[tx]min").items():
@@ -284,7 +284,7 @@ def _meta(found: _Found, n_trials: int, subject: str) -> pd.DataFrame:
             continue
         if shape_of(value) in ((), (n_trials,)):
             is_name = column in ("subject", "recording", "split")
-            values = labels_in(bag, column) if is_name else value
+            values = labels_in(bag, column) if is_name else np.asarray(value)
             meta[column] = np.resize(values, n_trials)
             found.used.append(column)
     return checked_meta(meta, bag.where)

@@ -17,7 +17,7 @@ from ..errors import InputError, reading
 from .marks import event_table
 from ..storage import Array
 
-# %% ../../nbs/io/edf_records.ipynb #c4be56eb
+# %% ../../nbs/io/edf_records.ipynb #43ca70b7
 @dataclass(frozen=True)
 class Signal:
     "What the header says of one signal."
@@ -49,7 +49,7 @@ class Header:
     @property
     def record_bytes(self) -> int:
         "The size of one record."
-        return self.signals[-1].place.stop
+        return int(self.signals[-1].place.stop)
 
     @property
     def data_bytes(self) -> int:

@@ -85,7 +85,7 @@ def load_matlab(path: Path) -> dict[str, Any]:
         content = pymatreader.read_mat(path)
     return {name: value for name, value in content.items() if name[0] not in "_#"}
 
-# %% ../../nbs/io/matlab.ipynb #58698be9
+# %% ../../nbs/io/matlab.ipynb #25907896
 def _as_value(content: Any) -> Value | None:
     "An array or a cell of numbers or text, or None for anything else."
     if isinstance(content, list):
@@ -121,7 +121,7 @@ def _by_field(content: Any) -> Any:
 
 def _flattened(struct: dict[str, Any], prefix: str = "") -> dict[str, Value]:
     "The arrays and cells within a struct, by their paths."
-    values = {}
+    values: dict[str, Value] = {}
     for name in sorted(struct):
         content = _by_field(struct[name])
         if isinstance(content, dict):

@@ -42,6 +42,7 @@ website:
           - nbs/guide/own_data.ipynb
           - nbs/guide/lab_files.ipynb
           - nbs/guide/public_datasets.ipynb
+          - nbs/guide/catalogue.ipynb
           - nbs/guide/audit.ipynb
           - nbs/guide/decoders.ipynb
           - nbs/guide/sweeps.ipynb
@@ -128,7 +129,15 @@ website:
               - nbs/io/xdf.ipynb
               - nbs/io/epochs.ipynb
               - nbs/io/eeglab.ipynb
+          - section: BIDS
+            contents:
               - nbs/io/bids.ipynb
+              - nbs/io/sidecars.ipynb
+              - nbs/io/bids_events.ipynb
+              - nbs/io/bids_recordings.ipynb
+              - nbs/io/bids_epochs.ipynb
+              - nbs/io/spans.ipynb
+              - nbs/io/annex.ipynb
           - section: Arrays
             contents:
               - nbs/io/npz.ipynb
@@ -144,7 +153,15 @@ website:
               - nbs/datasets/nguyen.ipynb
               - nbs/datasets/bci2020.ipynb
               - nbs/datasets/feis.ipynb
+              - nbs/datasets/nieto.ipynb
+              - nbs/datasets/nieto_events.ipynb
+              - nbs/datasets/ds004196.ipynb
+              - nbs/datasets/biosemi.ipynb
+              - nbs/datasets/chisco.ipynb
+              - nbs/datasets/pressel.ipynb
+              - nbs/datasets/aguilera.ipynb
               - nbs/datasets/moabb.ipynb
+              - nbs/datasets/moabb_speech.ipynb
               - nbs/datasets/layouts.ipynb
               - nbs/datasets/cache.ipynb
               - nbs/datasets/fetch.ipynb

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SIMULATED', 'is_understood', 'dataset_name', 'source_files', 'open_dataset', 'load']
 
-# %% ../nbs/loading.ipynb #098d2e29
+# %% ../nbs/loading.ipynb #ede5fd23
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,7 @@ from speecheeg.datasets.layouts import (
 )
 from .datasets.moabb import open_moabb
 from .errors import InputError, choose
+from .io.annex import refuse_placeholders
 from .io.continuous import Continuous, with_events
 from .io.cutting import prepare, with_quality_notes
 from .io.epochs import epoch_trials
@@ -71,7 +72,7 @@ def _open_simulated(
 
     return replace(dataset, subjects=subjects).map(finish)
 
-# %% ../nbs/loading.ipynb #4e186d2f
+# %% ../nbs/loading.ipynb #2d674580
 def _is_simulated(dataset: Any) -> bool:
     "Whether this is the name of a simulated dataset."
     return isinstance(dataset, str) and dataset in SIMULATED
@@ -96,6 +97,7 @@ def is_understood(dataset: Any) -> bool:
 def _locate(dataset: str | Path) -> Path:
     "The file or folder that is meant, which must exist."
     path = Path(dataset).expanduser()
+    refuse_placeholders([path], path)
     if not str(dataset) or not path.exists():
         cause = "is neither a file, a folder nor a dataset's name"
         names = ", ".join(["simulated", "simulated-null", *CATALOGUE])
@@ -210,7 +212,7 @@ def _open(dataset: Any, selection: Selection, others: dict[str, Any]) -> Dataset
         opened = _open_object(dataset, selection)
     return opened.map(with_quality_notes)
 
-# %% ../nbs/loading.ipynb #6917b4ea
+# %% ../nbs/loading.ipynb #ecf99db8
 def _remembering(dataset: Dataset, selection: Selection) -> Dataset:
     "The dataset whose trials carry the options that were given."
     values = {name: getattr(selection, name) for name in SELECTION_OPTIONS}
@@ -223,7 +225,7 @@ def _task_chose_files(layout: str, task: str) -> bool:
     row = CATALOGUE.get(layout)
     if row and row.task:
         return row.task.name == task
-    return layout == "bids"
+    return layout == "bids" or bool(row and "task" in row.obeys)
 
 
 def _relabelled(dataset: Dataset, task: str | None) -> Dataset:

@@ -13,7 +13,7 @@ from .parser import make_parser
 from ..errors import DataWarning, InputError
 from ..terminal import allow_any_character
 
-# %% ../../nbs/cli/main.ipynb #bff3c629
+# %% ../../nbs/cli/main.ipynb #8d80dcf8
 def _print_note(message: object, *where: object) -> None:
     "Show a warning as a note, without the line of code that raised it."
     print(f"note: {message}", file=sys.stderr)
@@ -25,7 +25,12 @@ def _run_command(args: Namespace) -> int:
         warnings.simplefilter("always", DataWarning)
         warnings.showwarning = _print_note  # type: ignore[assignment]
 
-        # This loads MNE and scikit-learn, for which `--help` should not wait.
+        # These load MNE and scikit-learn, for which `--help` should not wait.
+        if args.command == "datasets":
+            from speecheeg.cli.listing import list_datasets
+
+            return list_datasets(as_json=args.json)
+
         from speecheeg.cli.commands import COMMANDS
 
         return COMMANDS[args.command](args)

@@ -192,7 +192,7 @@ def _predict_arguments(parser: ArgumentParser) -> None:
     add("dataset", metavar="D", help=_DATASET)
     add("--out", required=True, metavar="CSV")
 
-# %% ../../nbs/cli/parser.ipynb #6f49da57
+# %% ../../nbs/cli/parser.ipynb #b3c8a6c8
 def _inspect_arguments(parser: ArgumentParser) -> None:
     "The arguments of `speecheeg inspect`."
     _add_data_options(parser)
@@ -211,11 +211,11 @@ def _bench_arguments(parser: ArgumentParser) -> None:
 def _fetch_arguments(parser: ArgumentParser) -> None:
     "The arguments of `speecheeg fetch`."
     add = parser.add_argument
-    text = "such as karaone, nguyen-long, bci2020 or feis; a wrong name lists them all"
+    text = "such as karaone, nguyen-long or nieto; 'speecheeg datasets' lists them"
     add("name", metavar="NAME", help=text)
-    text = "only these, where each has an archive"
+    text = "only these, where each has files of its own"
     add("--subjects", nargs="+", metavar="ID", help=text)
-    text = "another address that holds the same archives"
+    text = "another address that holds the same archives or files"
     add("--mirror", metavar="URL", help=text)
 
 
@@ -228,7 +228,7 @@ def _site_arguments(parser: ArgumentParser) -> None:
     text = "the port to serve on (default: any free one)"
     add("--port", type=_whole_number(least=0), default=0, metavar="N", help=text)
 
-# %% ../../nbs/cli/parser.ipynb #cell-16
+# %% ../../nbs/cli/parser.ipynb #9026e7d4
 _DESCRIPTION = "Decode imagined speech from EEG, and learn whether the score is real."
 
 
@@ -253,6 +253,7 @@ def make_parser() -> ArgumentParser:
     predict = command("predict", "apply a saved decoder to a recording")
     bench = command("bench", "time the fast paths against their baselines")
     fetch = command("fetch", "download a public dataset into SPEECHEEG_DATA")
+    datasets = command("datasets", "list the public datasets, and which are on disk")
     site = command("site", "render the notebooks and results as a website")
 
     _run_arguments(run)
@@ -263,5 +264,6 @@ def make_parser() -> ArgumentParser:
     _predict_arguments(predict)
     _bench_arguments(bench)
     _fetch_arguments(fetch)
+    datasets.add_argument("--json", action="store_true", help="print JSON")
     _site_arguments(site)
     return parser

@@ -22,11 +22,11 @@ from ..io.selection import Selection
 from ..io.text import sheet_rows
 from ..storage import Array, check_size
 
-# %% ../../nbs/datasets/bci2020.ipynb #cell-5
+# %% ../../nbs/datasets/bci2020.ipynb #e22d7c52
 # As in data_sample01.mat, or data_sample01_test.mat.
 _DATA_NAME = re.compile(r"data_sample(?P<subject>\d+)(_[a-z]+)?\.mat")
 # As in "track3_answer sheet_test.xlsx". Excel's lock file for it starts with ~.
-_SHEET_NAME = re.compile(r"(?!~).*answer.?sheet.*\.xlsx")
+_SHEET_NAME = re.compile(r"(?![~.]).*answer.?sheet.*\.xlsx")
 
 
 def _find_sheet(files: list[Path], data_file: Path) -> Path | None:

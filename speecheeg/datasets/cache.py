@@ -23,7 +23,7 @@ from ..data.trials import Trials
 from ..errors import DataWarning, InputError, reading
 from ..storage import file_signature, load_tree, save_tree
 
-# %% ../../nbs/datasets/cache.ipynb #83ebfab4
+# %% ../../nbs/datasets/cache.ipynb #59487b93
 _MODULES = ("errors.py", "storage.py")
 _FOLDERS = ("data", "signal", "io", "datasets")
 _LIBRARIES = (
@@ -31,7 +31,6 @@ _LIBRARIES = (
     "scipy",
     "pandas",
     "mne",
-    "mne-bids",
     "scikit-learn",
     "PyWavelets",
     "h5py",
@@ -63,7 +62,7 @@ def _key(files: list[Path], settings: object) -> str:
     everything = (file_signature(files), settings, _code_digest())
     return hashlib.sha256(repr(everything).encode()).hexdigest()
 
-# %% ../../nbs/datasets/cache.ipynb #69e8358d
+# %% ../../nbs/datasets/cache.ipynb #c7c3b9db
 def _store(path: Path, trials: Trials) -> None:
     "Write an entry."
     tree = {field.name: getattr(trials, field.name) for field in fields(trials)}
@@ -98,7 +97,8 @@ def _trim(folder: Path, max_bytes: float) -> None:
         for entry in entries:
             n_bytes += entry.stat().st_size
             if n_bytes > max_bytes:
-                entry.unlink()
+                with suppress(PermissionError):  # on Windows, it is being read
+                    entry.unlink()
 
 # %% ../../nbs/datasets/cache.ipynb #cell-11
 CACHE_VERSION = 1

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['GIB', 'MAX_ARCHIVE_BYTES', 'MAX_ARCHIVE_FILES', 'DRAFT_SUFFIX', 'check_space', 'download', 'unpack']
 
-# %% ../../nbs/datasets/download.ipynb #cell-2
+# %% ../../nbs/datasets/download.ipynb #ee443423
 import bz2
 import shutil
 import tarfile
@@ -18,6 +18,7 @@ import requests
 from tqdm import tqdm
 
 from ..errors import InputError, reading
+from ..storage import rename
 
 # %% ../../nbs/datasets/download.ipynb #cell-5
 GIB = 2**30
@@ -40,7 +41,7 @@ def _check_download_size(url: str, n_bytes: int) -> None:
         cause = f"is larger than the limit of {MAX_ARCHIVE_BYTES // GIB} GiB"
         raise InputError(url, cause, "Check the address.")
 
-# %% ../../nbs/datasets/download.ipynb #cell-7
+# %% ../../nbs/datasets/download.ipynb #b397b0bc
 def _size(path: Path) -> int:
     "A file's size in bytes, which is 0 if it is not there yet."
     return path.stat().st_size if path.exists() else 0
@@ -54,7 +55,7 @@ def _request_headers(part: Path) -> dict[str, str]:
         headers["Range"] = f"bytes={n_have}-"
         tag = part.with_suffix(".tag")
         if _size(tag):
-            headers["If-Range"] = tag.read_text()
+            headers["If-Range"] = tag.read_text(encoding="utf-8")
     return headers
 
 # %% ../../nbs/datasets/download.ipynb #cell-10
@@ -84,7 +85,7 @@ def _check_reply(reply: requests.Response, url: str, part: Path) -> None:
         raise InputError(url, cause, f"Put the file in {part.parent} by hand.")
     reply.raise_for_status()
 
-# %% ../../nbs/datasets/download.ipynb #cell-12
+# %% ../../nbs/datasets/download.ipynb #329d1c80
 _CHUNK_BYTES = 2**16
 _TIMEOUTS = (15, 60)  # seconds to connect, and to wait for more bytes
 
@@ -98,7 +99,7 @@ def _receive(reply: requests.Response, url: str, part: Path) -> None:
     check_space(part.parent, n_coming)
 
     version = reply.headers.get("ETag") or reply.headers.get("Last-Modified", "")
-    part.with_suffix(".tag").write_text(version)
+    part.with_suffix(".tag").write_text(version, encoding="utf-8")
     bar = tqdm(
         desc=part.stem,
         total=n_total if n_coming else None,
@@ -144,25 +145,34 @@ def _complete(url: str, part: Path, attempts: int) -> None:
                 raise InputError(url, cause, remedy) from error
             time.sleep(0.25 * 2**n_failures)
 
-# %% ../../nbs/datasets/download.ipynb #cell-16
+# %% ../../nbs/datasets/download.ipynb #a29aed50
 _ARCHIVE_STARTS = (b"BZh", b"PK")  # of bzip2 and of zip
+_OTHER_STARTS = {
+    ".bdf": (b"\xffBIOSEMI",),
+    ".fif": (b"\x00\x00\x00\x64",),  # the tag that holds the file's identity
+    ".dat": (b"",),
+}
 
 
 def download(url: str, target: Path, attempts: int = 5) -> None:
-    "Fetch an archive. Give up after `attempts` tries in a row that bring nothing new."
+    "Fetch a file. Give up after `attempts` tries in a row that bring nothing new."
     part = target.with_name(target.name + ".part")
     _complete(url, part, attempts)
     part.with_suffix(".tag").unlink(missing_ok=True)
 
     with part.open("rb") as file:
         start = file.read(512)
-    if not start.startswith(_ARCHIVE_STARTS):
+    expected = _OTHER_STARTS.get(target.suffix, _ARCHIVE_STARTS)
+    is_archive = start.startswith(_ARCHIVE_STARTS)  # which may well hold a page
+    has_tags = any(tag in start.lower() for tag in (b"<html", b"<!doctype", b"<?xml"))
+    is_page = has_tags and not is_archive
+    if is_page or not start or not start.startswith(expected):
         part.unlink()
-        is_page = b"<html" in start.lower() or b"<!doctype" in start.lower()
         what = "a web page" if is_page else "something else"
-        cause = f"the server sent {what} instead of the archive"
+        kind = "file" if target.suffix in _OTHER_STARTS else "archive"
+        cause = f"the server sent {what} instead of the {kind}"
         raise InputError(url, cause, "Open the address in a browser to see why.")
-    part.replace(target)
+    rename(part, target)
 
 # %% ../../nbs/datasets/download.ipynb #cell-18
 class _Member(NamedTuple):
@@ -192,14 +202,15 @@ def _tar_members(path: Path) -> Iterator[_Member]:
         # Read past the padding to the checksum, which a truncated archive lacks.
         stream.read(2**20)
 
-# %% ../../nbs/datasets/download.ipynb #cell-20
+# %% ../../nbs/datasets/download.ipynb #67d7fb65
 _AGAIN = "Delete it and run the command again."
 
 
 def _place_inside(folder: Path, name: str, archive: Path) -> Path:
     "Where a member belongs, which must be inside `folder`."
     place = PureWindowsPath(name)  # which takes both kinds of slash, and drives
-    if place.anchor or ".." in place.parts:
+    has_drive = any(PureWindowsPath(part).drive for part in place.parts)
+    if place.anchor or has_drive or ".." in place.parts:
         cause = f"'{name}' would be written outside its folder"
         raise InputError(archive.name, cause, "Do not trust this archive.")
     return folder.joinpath(*place.parts)
@@ -226,7 +237,7 @@ def _extract(archive: Path, folder: Path) -> list[str]:
             shutil.copyfileobj(member.content, file)
     return skipped
 
-# %% ../../nbs/datasets/download.ipynb #cell-22
+# %% ../../nbs/datasets/download.ipynb #725d857e
 DRAFT_SUFFIX = ".unpacking"
 
 
@@ -241,7 +252,7 @@ def unpack(archive: Path, folder: Path) -> list[str]:
     try:
         with reading(archive, _AGAIN):
             skipped = _extract(archive, draft)
-        draft.replace(folder)
+        rename(draft, folder)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return skipped

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['find_feis', 'read_feis']
 
-# %% ../../nbs/datasets/feis.ipynb #cell-2
+# %% ../../nbs/datasets/feis.ipynb #5abe32a1
 import os
 import zipfile
 from dataclasses import replace
@@ -16,12 +16,12 @@ import pandas as pd
 from ..data.channels import standard_names
 from ..data.trials import Trials, resolve_phase
 from ..errors import InputError, reading
-from ..io.audio import read_envelope
+from ..io.audio import read_envelope, read_wav
 from ..io.cutting import prepare
 from ..io.selection import Selection
-from ..storage import check_size
+from ..storage import Array, check_size
 
-# %% ../../nbs/datasets/feis.ipynb #cell-5
+# %% ../../nbs/datasets/feis.ipynb #8b1ebb50
 # The phase that each file holds, by its name. The first one on disk is decoded.
 _PHASES = {
     "thinking": "imagined",
@@ -47,13 +47,24 @@ def _subject_of(path: Path) -> str:
     return folder.parent.name if folder.name == path.stem else folder.name
 
 
+_VOICE_OF = {"05": "04"}
+_HEARD = "combined_wavs"
+_SAID_ONCE = "wavs"
+
+
 def _find_sounds(subject: str, phase_file: Path) -> list[Path]:
-    "A subject's sounds, which are in another branch of the dataset's folders."
-    sounds = []
+    "The sounds that a subject heard, which are in another branch of the folders."
+    voice = _VOICE_OF.get(subject, subject)
     for above in Path(os.path.abspath(phase_file)).parents[:4]:
         for branch in ("data_wav", "wavs"):
-            sounds += sorted((above / branch / subject / "wavs").glob("*.wav"))
-    return sounds
+            sounds = {}
+            for kind in (_SAID_ONCE, _HEARD):  # the later replaces the earlier
+                folder = above / branch / voice / kind
+                for file in sorted(folder.glob("[!.]*.wav")):  # not macOS's "._f.wav"
+                    sounds[file.stem] = file
+            if sounds:
+                return list(sounds.values())
+    return []
 
 
 def find_feis(files: list[Path]) -> dict[str, list[Path]]:
@@ -117,9 +128,10 @@ def _check_table(path: Path, table: pd.DataFrame) -> None:
         cause = f"epoch {untimed.iloc[0]} has a time that is not a number"
         raise InputError(path, cause, _AGAIN)
 
-# %% ../../nbs/datasets/feis.ipynb #cell-10
+# %% ../../nbs/datasets/feis.ipynb #0cdbec65
 _RATE = 256  # Hz
 _MICROVOLT = 1e-6
+_FIRST_EPOCHS = (0, 64, 112)  # of each recording
 
 
 def _read_phase(path: Path, subject: str) -> Trials:
@@ -136,6 +148,8 @@ def _read_phase(path: Path, subject: str) -> Trials:
     numbers = epochs.size().index
     onsets = epochs[_TIME].first().to_numpy()
     meta = {"subject": subject, "trial": numbers, "order": numbers, "onset": onsets}
+    if not subject.startswith("chinese"):  # whose sittings are not known
+        meta["recording"] = np.searchsorted(_FIRST_EPOCHS, numbers, side="right")
     return Trials(
         X=(centred * _MICROVOLT).astype(np.float32),
         y=epochs["Label"].first().to_numpy(),
@@ -146,7 +160,7 @@ def _read_phase(path: Path, subject: str) -> Trials:
         name=str(path),
     )
 
-# %% ../../nbs/datasets/feis.ipynb #cell-13
+# %% ../../nbs/datasets/feis.ipynb #2141445c
 def _check_same_trials(other: Trials, decoded: Trials) -> None:
     "Refuse a phase whose trials are not those of the decoded phase."
     same_labels = other.y.tolist() == decoded.y.tolist()
@@ -154,6 +168,20 @@ def _check_same_trials(other: Trials, decoded: Trials) -> None:
     if not (same_labels and same_epochs):
         cause = f"its epochs and labels differ from those of {decoded.name}"
         raise InputError(other.name, cause, _AGAIN)
+
+# %% ../../nbs/datasets/feis.ipynb #ca22c7d6
+_REPEATS = 5
+
+
+def _heard_envelope(sound: Path, n_times: int) -> Array:
+    "The envelope of a prompt as it was played."
+    envelope, _ = read_envelope(sound, _RATE, n_times)
+    if sound.parent.name == _HEARD:
+        return envelope
+    samples, rate = read_wav(sound)
+    period = max(round(len(samples) / rate * _RATE), 1)
+    repeated = np.tile(envelope[:period], _REPEATS)[:n_times]
+    return np.pad(repeated, (0, n_times - len(repeated)))
 
 
 def _with_audio(trials: Trials, files: list[Path], subject: str) -> Trials:
@@ -164,17 +192,21 @@ def _with_audio(trials: Trials, files: list[Path], subject: str) -> Trials:
     if not set(trials.classes) <= set(sounds):
         return trials.noting(f"{subject}: no envelopes, as some prompts have no sound.")
 
-    n_times = trials.phases.get("spoken", trials.X).shape[-1]
+    n_times = max(X.shape[-1] for X in [trials.X, *trials.phases.values()])
     envelopes = {}
     for prompt in trials.classes:
-        envelopes[prompt], _ = read_envelope(sounds[prompt], _RATE, n_times)
+        envelopes[prompt] = _heard_envelope(sounds[prompt], n_times)
     trials = replace(
         trials,
         envelope=np.array([envelopes[prompt] for prompt in trials.y]),
         meta=trials.meta.assign(audio=[str(sounds[prompt]) for prompt in trials.y]),
     )
+    if subject in _VOICE_OF:
+        voice = _VOICE_OF[subject]
+        trials = trials.noting(f"{subject}: the sounds are {voice}'s, which it heard.")
     return trials.noting(
-        "FEIS has one sound per prompt, so all trials of a class share one envelope."
+        "FEIS's envelopes are of the prompt that was heard, "
+        "so all trials of a class share one."
     )
 
 # %% ../../nbs/datasets/feis.ipynb #cell-14

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['CHECKSUMS_VERSION', 'fetch']
 
-# %% ../../nbs/datasets/fetch.ipynb #cell-2
+# %% ../../nbs/datasets/fetch.ipynb #e0550e11
 import hashlib
 import json
 import sys
@@ -13,7 +13,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from ..data.names import as_names, match_names
-from .catalogue import CATALOGUE, PublicDataset, data_folder
+from .catalogue import CATALOGUE, PublicDataset, Source, data_folder
 from speecheeg.datasets.download import (
     DRAFT_SUFFIX,
     GIB,
@@ -22,6 +22,7 @@ from speecheeg.datasets.download import (
     unpack,
 )
 from ..errors import InputError, choose, reading
+from ..io.annex import is_fetched
 from ..storage import check_version, write_json
 
 # %% ../../nbs/datasets/fetch.ipynb #cell-5
@@ -105,7 +106,7 @@ def _fetch_archive(archive: Path, address: str) -> None:
     if not was_there:
         archive.unlink()
 
-# %% ../../nbs/datasets/fetch.ipynb #cell-12
+# %% ../../nbs/datasets/fetch.ipynb #bf22efb0
 def _summary(n_archives: int, gib: float) -> str:
     "How much there is to fetch."
     if not n_archives:
@@ -119,16 +120,43 @@ def _bytes_on_disk(folder: Path, archives: list[str]) -> int:
     "How much of these archives is in the folder, whole or in part."
     n_bytes = 0
     for archive in archives:
-        n_bytes += sum(file.stat().st_size for file in folder.glob(f"{archive}*"))
+        parts = filter(Path.exists, folder.glob(f"{archive}*"))
+        n_bytes += sum(file.stat().st_size for file in parts)
     return n_bytes
 
-# %% ../../nbs/datasets/fetch.ipynb #cell-14
+# %% ../../nbs/datasets/fetch.ipynb #b2a040aa
+def _missing_files(source: Source, subjects: list[str], folder: Path) -> list[str]:
+    "The places of the files that these subjects need and the dataset's folder lacks."
+    present = {file.name for file in folder.rglob("sub-*.*") if is_fetched(file)}
+    missing = []
+    for subject in subjects:
+        places = source.files[subject]
+        missing += [place for place in places if Path(place).name not in present]
+    return missing
+
+
+def _fetch_files(
+    name: str, source: Source, subjects: list[str], folder: Path, address: str
+) -> None:
+    "Download what is missing of a dataset that is published as plain files."
+    missing = _missing_files(source, subjects, folder)
+    n_published = sum(len(places) for places in source.files.values())
+    gib = (source.gib or 0) * len(missing) / n_published
+    summary = f"{len(missing)} files to fetch, about {gib:.1f} GiB"
+    _say(f"{name}: {summary if missing else 'nothing is missing'}.")
+    _say(f"Source: {address}\nTerms: {source.terms}.")
+    check_space(folder, gib * GIB - _bytes_on_disk(folder, missing))
+    for place in missing:
+        (folder / place).parent.mkdir(parents=True, exist_ok=True)
+        download(f"{address.rstrip('/')}/{place}", folder / place)
+
+# %% ../../nbs/datasets/fetch.ipynb #c37bfd78
 def fetch(
     name: str, subjects: Sequence[str] | str | None = None, mirror: str | None = None
 ) -> Path:
     """Download and unpack what is missing of a public dataset.
 
-    `mirror` is another address with the same archives.
+    `mirror` is another address with the same archives or files.
     """
     row = CATALOGUE[choose(name, CATALOGUE, "dataset")]
     source = row.source
@@ -145,6 +173,9 @@ def fetch(
     address = mirror or source.address
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / ".lock"):
+        if source.files:
+            _fetch_files(name, source, chosen, folder, address)
+            return folder
         missing = _missing_archives(row, chosen, folder)
         gib = sum(source.archives[archive] or 0 for archive in missing)
         _say(f"{name}: {_summary(len(missing), gib)}.")

@@ -3,25 +3,30 @@
 # %% auto #0
 __all__ = ['find_bids', 'open_bids']
 
-# %% ../../nbs/io/bids.ipynb #cell-2
+# %% ../../nbs/io/bids.ipynb #026c9c43
+import os
 import re
-import warnings
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
-import mne
+import pandas as pd
 
 from ..data.dataset import Dataset
-from ..data.names import match_names
+from ..data.names import listed, match_names, natural
 from ..data.trials import Trials
-from ..errors import InputError, reading
-from .continuous import embedded_events, open_raw
-from .folders import subject_of
-from .recordings import Recording, combine, continuous_recording
+from ..errors import InputError
+from .annex import is_placeholder, refuse_placeholders, unfetched_note
+from .bids_epochs import holds_epochs, survey_epochs
+from .bids_events import choose_labels, with_step
+from .bids_recordings import BidsFile, survey_bids
+from .formats import CutFormat, format_of
+from .pipeline import Origin
+from .recordings import Recording, combine, survey
 from .selection import Selection
+from .spans import with_span
 
-# %% ../../nbs/io/bids.ipynb #cell-5
+# %% ../../nbs/io/bids.ipynb #9094cbb6
 _DESCRIPTION = "dataset_description.json"
 # The name of an EEG file, in one of the four formats that BIDS allows.
 _EEG_FILE = re.compile(r"sub-.*_eeg\.(edf|bdf|vhdr|set)")
@@ -31,63 +36,94 @@ def _root_of(path: Path) -> Path | None:
     "The root of the dataset in which this is a subject's file, if there is one."
     path = path.absolute()
     for root in path.parents[2:4]:  # without a session's folder, then with one
-        if (root / _DESCRIPTION).exists():
+        if os.path.lexists(root / _DESCRIPTION):
             top_folder = path.relative_to(root).parts[0]
             return root if top_folder.startswith("sub-") else None
     return None
 
 
+def _derived_from(path: Path) -> Path | None:
+    "The root of the dataset among whose derivatives a file is, if there is one."
+    for folder in path.absolute().parents:
+        is_described = os.path.lexists(folder.parent / _DESCRIPTION)
+        if folder.name == "derivatives" and is_described:
+            return folder.parent
+    return _root_of(path)
+
+
 def find_bids(files: list[Path]) -> dict[Path, Path]:
-    "Each raw EEG file of a BIDS dataset, and the dataset's root."
+    "Each raw EEG file and each file of epochs of a BIDS dataset, and its root."
     found = {}
     for path in files:
-        root = _root_of(path) if _EEG_FILE.fullmatch(path.name) else None
+        root = None
+        if _EEG_FILE.fullmatch(path.name):
+            root = _root_of(path)
+        elif ".fif" in path.name and _derived_from(path) and holds_epochs(path):
+            root = _derived_from(path)
         if root is not None:
             found[path] = root
     roots = set(found.values())
     outermost = {root for root in roots if roots.isdisjoint(root.parents)}
     return {path: root for path, root in found.items() if root in outermost}
 
-# %% ../../nbs/io/bids.ipynb #cell-8
-def _open(path: Path, root: Path) -> mne.io.BaseRaw:
-    "A recording, with the events and channel types of its sidecar files."
-    import mne_bids
-
-    open_raw(path)  # MNE-BIDS would let a truncated file pass
-    with (
-        reading(path, "Check the dataset with the BIDS validator."),
-        warnings.catch_warnings(record=True, action="always") as caught,
-    ):
-        place = mne_bids.get_bids_path_from_fname(path.absolute(), check=False)
-        raw = mne_bids.read_raw_bids(place.update(root=root), verbose="warning")
-    if any(str(warning.message).startswith("Omitted") for warning in caught or []):
-        cause = "its events.tsv has events outside the recording"
-        raise InputError(path, cause, "Correct or remove those rows.")
-    return raw
-
-
-def _survey(path: Path, root: Path) -> Recording:
-    "Who and what is in one recording of the dataset at `root`."
-    opener = partial(_open, path, root)
-    subject = subject_of(path.absolute(), root)
-    events = embedded_events(opener(), path)
-    return continuous_recording(opener, events, path, label=path.name, subject=subject)
-
-
+# %% ../../nbs/io/bids.ipynb #306635d0
 def _task_of(path: Path) -> str:
     "The task in a name like `sub-01_task-words_eeg.edf`, or nothing."
-    found = re.search(r"_task-([^_]+)", path.name)
+    found = re.search(r"_task-([^_]+?)(_|-epo\.)", path.name)
     return found[1] if found else ""
 
-# %% ../../nbs/io/bids.ipynb #cell-10
+
+def _tasks_in(files: list[BidsFile]) -> list[str]:
+    "The tasks of these files."
+    return sorted({_task_of(file.path) for file in files})
+
+
+def _chosen(files: list[BidsFile], where: Path, selection: Selection) -> list[BidsFile]:
+    "The files of the subjects and of the task that are asked for."
+    if selection.task:
+        [task] = match_names([selection.task], _tasks_in(files), where, "task")
+        files = [file for file in files if _task_of(file.path) == task]
+    everyone = sorted({file.subject for file in files}, key=natural)
+    subjects = match_names(selection.subjects or everyone, everyone, where, "subject")
+    return [file for file in files if file.subject in subjects]
+
+
+def _placeholders(file: BidsFile) -> list[Path]:
+    "What has not been fetched of a recording, which may be several files."
+    parts = [file.path.with_suffix(ending) for ending in (".eeg", ".vmrk", ".fdt")]
+    tables = [file.table] if file.table else []
+    return list(filter(is_placeholder, [file.path, *parts, *tables]))
+
+
+def _fetched(
+    files: list[BidsFile], where: Path, selection: Selection
+) -> tuple[list[BidsFile], list[str]]:
+    "The files that are there, and a note. A subject who is named must have one."
+    fetched = [file for file in files if not _placeholders(file)]
+    others = [file for file in files if file not in fetched]
+    absent = [path for file in others for path in _placeholders(file)]
+    missing = {file.subject for file in others} - {file.subject for file in fetched}
+    if not fetched or (missing and selection.subjects):
+        refuse_placeholders(absent, where)
+    if not others:
+        return fetched, []
+    names = [
+        file.subject if file.subject in missing else file.path.name for file in others
+    ]
+    return fetched, [unfetched_note(list(dict.fromkeys(names)), absent)]
+
+# %% ../../nbs/io/bids.ipynb #9d6e57e7
 _TRACK3_ADDRESS = "osf.io/pq7vb"  # the original, which the copy's description cites
 _TRACK3_PARTS = {"0": "train", "1": "validation", "2": "test"}
+_TRACK3_IMAGERY = (0.5, 2.5)  # seconds
 
 
 def _is_track3(root: Path, tasks: list[str]) -> bool:
     "Whether these tasks of this dataset are the copy of Track 3."
+    if tasks != ["imaginedSpeech"] or not (root / _DESCRIPTION).exists():
+        return False
     description = (root / _DESCRIPTION).read_text(encoding="utf-8", errors="replace")
-    return _TRACK3_ADDRESS in description and tasks == ["imaginedSpeech"]
+    return _TRACK3_ADDRESS in description
 
 
 def _as_track3(trials: Trials) -> Trials:
@@ -95,9 +131,68 @@ def _as_track3(trials: Trials) -> Trials:
     # The digit of "run-1" or "run-01".
     run = trials.meta["recording"].str.extract(r"run-0*(\d)", expand=False)
     meta = trials.meta.drop(columns="order").assign(split=run.map(_TRACK3_PARTS))
-    return replace(trials, meta=meta, warnings=(*trials.warnings, "cue-repetitions"))
+    trials = replace(trials, meta=meta, warnings=(*trials.warnings, "cue-repetitions"))
+    return trials.noting("In this copy of Track 3, the imagery is from 0.5 to 2.5 s.")
 
-# %% ../../nbs/io/bids.ipynb #cell-13
+# %% ../../nbs/io/bids.ipynb #edcaa2cc
+def _survey_raw(
+    files: list[BidsFile], where: Path, selection: Selection
+) -> tuple[list[Recording], list[str]]:
+    "Who and what is in the raw recordings, and a note on their labels."
+    rows = pd.concat([file.rows for file in files], ignore_index=True)
+    labelling = choose_labels(rows, where, selection)
+    labelling = with_step(labelling, rows, where, selection)
+    recordings = []
+    for file in files:
+        if isinstance(format_of(file.path), CutFormat):  # EEGLAB's epochs
+            origin = Origin(file.path, file.path.name, file.subject)
+            recordings.append(survey(origin, selection, labels=[]))
+        else:
+            recordings.append(survey_bids(file, labelling, selection))
+
+    if not labelling.others and labelling.column in (None, "trial_type"):
+        return recordings, []
+    note = f"The classes are in the column '{labelling.column}' of events.tsv."
+    if labelling.others:
+        note += f" --label-column can choose {listed(labelling.others)} instead."
+    return recordings, [] if selection.label_column else [note]
+
+
+def _open(files: list[BidsFile], where: Path, selection: Selection) -> Dataset:
+    "The dataset of these files, which are all raw or all epochs."
+    files, notes = _fetched(files, where, selection)
+    tasks = _tasks_in(files)
+    if len(tasks) > 1:
+        pooled = ", ".join(tasks)
+        notes.append(f"The tasks {pooled} are pooled. Choose one with --task.")
+
+    if holds_epochs(files[0].path):
+        recordings, selection = survey_epochs(files, where, selection)
+        source = recordings[0].reading.labels
+        notes.append(f"The derived epochs are read, with the classes in {source}.")
+        return combine(recordings, where, selection, notes)
+
+    is_track3 = _is_track3(files[0].root, tasks)
+    if is_track3:
+        selection = with_span(selection, *_TRACK3_IMAGERY)
+    recordings, on_labels = _survey_raw(files, where, selection)
+    dataset = combine(recordings, where, selection, notes + on_labels)
+    return dataset.map(_as_track3) if is_track3 else dataset
+
+# %% ../../nbs/io/bids.ipynb #35f43621
+def _has_classes(raw: list[BidsFile], where: Path, selection: Selection) -> bool:
+    "Whether raw recordings are on disk, and have a table or markers of two kinds."
+    fetched = [file for file in raw if not _placeholders(file)]
+    if not fetched:
+        return False
+    if any(file.table for file in fetched):
+        return True
+    with suppress(InputError):
+        recordings, _ = _survey_raw(fetched, where, selection)
+        return len({name for each in recordings for name in each.classes}) > 1
+    return False
+
+
 def open_bids(found: dict[Path, Path], where: Path, selection: Selection) -> Dataset:
     "The recordings that `find_bids` found."
     roots = sorted(set(found.values()))
@@ -105,17 +200,15 @@ def open_bids(found: dict[Path, Path], where: Path, selection: Selection) -> Dat
         cause = f"holds {len(roots)} BIDS datasets"
         raise InputError(where, cause, f"Point at one, such as {roots[0]}.")
 
-    tasks = sorted({_task_of(path) for path in found})
-    if selection.task:
-        tasks = match_names([selection.task], tasks, where, "task")
-    notes = []
-    if len(tasks) > 1:
-        pooled = ", ".join(tasks)
-        notes.append(f"The tasks {pooled} are pooled. Choose one with --task.")
+    files = _chosen([BidsFile(path, roots[0]) for path in found], where, selection)
+    raw = [file for file in files if _EEG_FILE.fullmatch(file.path.name)]
+    epochs = [file for file in files if file not in raw]
+    has_epochs = any(not is_placeholder(file.path) for file in epochs)
+    if not raw or (has_epochs and not _has_classes(raw, where, selection)):
+        return replace(_open(epochs, where, selection), layout="bids")
 
-    paths = [path for path in found if _task_of(path) in tasks]
-    recordings = [_survey(path, found[path]) for path in paths]
-    dataset = replace(combine(recordings, where, selection, notes), layout="bids")
-    if _is_track3(roots[0], tasks):
-        return dataset.map(_as_track3)
-    return dataset
+    dataset = replace(_open(raw, where, selection), layout="bids")
+    if not has_epochs:
+        return dataset
+    note = "The epochs under derivatives are not read. To read them, give their folder."
+    return dataset.map(lambda trials: trials.noting(note))

@@ -1,5 +1,7 @@
 """A made-up dataset needs one row of the catalogue, and nothing else."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -63,9 +65,29 @@ def test_by_path(tmp_path):
 
 
 def test_unknown_names_list_it():
-    with pytest.raises(InputError, match="feis, digits"):
+    with pytest.raises(InputError, match=r"nieto, .*, digits"):
         load("digit")
 
 
 def test_fetch_knows_its_source(cli):
     assert "Get the files from its authors" in cli("fetch", "digits", status=2).err
+
+
+def test_the_list_has_every_row_and_knows_what_is_on_disk(cli):
+    write_digits(data_folder() / "elsewhere", "B")
+    clone = data_folder() / "nieto" / "derivatives" / "sub-01" / "ses-01"
+    clone.mkdir(parents=True)
+    for ending in ("eeg-epo.fif", "events.dat"):
+        (clone / f"sub-01_ses-01_{ending}").write_bytes(b"/annex/objects/MD5E-s1--a")
+
+    rows = {row["name"]: row for row in json.loads(cli("datasets", "--json").out)}
+    assert list(rows) == list(CATALOGUE)
+    assert [name for name in rows if rows[name]["on_disk"]] == ["digits"]
+    assert rows["digits"]["subjects_on_disk"] == ["B"]
+
+    text = " ".join(cli("datasets").out.split())
+    assert "on disk 1 of 2 subjects" in text
+    for row in rows.values():
+        assert all(
+            fact in text for fact in [row["terms"], row["classes"], *row["traps"]]
+        )

@@ -10,9 +10,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
 import layouts
+import published
 import pytest
 
-from speecheeg import load
+from speecheeg import InputError, load
 from speecheeg.datasets import download
 from speecheeg.datasets.catalogue import data_folder
 
@@ -36,6 +37,8 @@ class Handler(BaseHTTPRequestHandler):
             self.send_error(fault)
             return
 
+        if self.server.files:
+            self.server.body = (self.server.files / self.path[1:]).read_bytes()
         size = len(self.server.body)
         body = self.server.body[start:]
         self.send_response(206 if start else 200)
@@ -74,6 +77,7 @@ def server(monkeypatch):
     monkeypatch.setattr(download.time, "sleep", lambda seconds: None)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.body = archive({"a": b"1"})
+        server.files = None  # a folder to serve in place of the one body
         server.faults = []
         server.starts = []  # the byte at which each reply started
         server.free = 10**12
@@ -170,3 +174,33 @@ def test_manual_downloads_say_where(cli, name, address):
     printed = cli("fetch", name, status=2).err
     assert address in printed
     assert str(data_folder() / name) in printed
+
+
+@pytest.mark.parametrize("name", ["nieto", "nieto-raw"])
+def test_plain_files_from_download_to_trials(server, cli, tmp_path, name):
+    write = published.nieto_raw if name == "nieto-raw" else published.nieto_epochs
+    for session in (1, 2, 3):
+        write(tmp_path, 2, session, scalp=["A1", "A5", "B7", "D32"], sfreq=64)
+    server.files = tmp_path
+    mirror = f"http://127.0.0.1:{server.server_port}"
+    command = ["fetch", name, "--subjects", "2", "--mirror", mirror]
+
+    server.faults = [None, "drop", 404]
+    assert "404" in cli(*command, status=2).err
+    printed = cli(*command).err
+    n_left = 2 if name == "nieto-raw" else 8
+    assert f"{n_left} files to fetch" in printed and "CC0" in printed
+    assert server.starts[3] > 0  # the interrupted file was resumed
+    assert "nothing is missing" in cli(*command).err
+
+    trials = load(name)
+    assert (trials.subjects, len(trials)) == (["sub-02"], 24)
+    published.check_spikes(trials, "B7", published.DIRECTIONS)
+
+
+def test_a_page_is_not_taken_for_a_plain_file(server, tmp_path):
+    server.body = b'<?xml version="1.0"?><Error>Slow down</Error>'
+    address = f"http://127.0.0.1:{server.server_port}/events.dat"
+    with pytest.raises(InputError, match="a web page instead of the file"):
+        download.download(address, tmp_path / "events.dat")
+    assert not list(tmp_path.iterdir())

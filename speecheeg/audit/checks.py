@@ -3,14 +3,22 @@
 # %% auto #0
 __all__ = ['class_equals_recording', 'temporal_drift', 'overlap', 'imbalance', 'pre_cue', 'cue_response', 'ocular', 'muscle']
 
-# %% ../../nbs/audit/checks.ipynb #cell-2
+# %% ../../nbs/audit/checks.ipynb #16ded6d8
 import re
 from dataclasses import replace
 
 import numpy as np
 from scipy.stats import kruskal
 
-from .probes import Evidence, Subject
+from speecheeg.audit.probes import (
+    ALPHA,
+    BETA,
+    DELTA,
+    SIGNIFICANT,
+    THETA,
+    Evidence,
+    Subject,
+)
 from ..data.trials import Trials, crop, pick_channels, with_phase
 from ..errors import InputError
 from speecheeg.evaluation.flags import (
@@ -22,7 +30,8 @@ from speecheeg.evaluation.flags import (
     split_apart,
 )
 from ..evaluation.protocols import class_ranks, knows_order, plan
-from ..models.fusion import BANDS
+from ..evaluation.scores import score_predictions
+from ..storage import Array
 
 # %% ../../nbs/audit/checks.ipynb #cell-7
 def _one_block_per_class(trials: Trials) -> bool:
@@ -53,7 +62,7 @@ def class_equals_recording(subject: Subject) -> Evidence | str:
     bars = {"guessing from the recording": guessed, "chance": subject.chance}
     return Evidence(bars, failed=failed)
 
-# %% ../../nbs/audit/checks.ipynb #cell-10
+# %% ../../nbs/audit/checks.ipynb #a8f88fda
 def _with_sham_labels(trials: Trials) -> Trials:
     "The trials, with labels that say only how far into its class a trial came."
     rank, class_size = class_ranks(trials, seed=None)
@@ -69,21 +78,26 @@ def _drift_bars(subject: Subject) -> dict[str, float]:
     if len(sham.classes) < len(trials.classes):
         sham_name += f" (1 in {len(sham.classes)})"
 
-    scores = {
-        "shuffled folds": subject.probe(trials, "shuffled"),
-        "chronological folds": subject.probe(trials, "chronological"),
-        sham_name: subject.probe(sham, "shuffled"),
-    }
+    scores = {}
+    for protocol in ("shuffled", "chronological"):
+        if protocol == subject.whole["protocol"]:
+            scores[f"{protocol} folds"] = subject.whole
+        else:
+            scores[f"{protocol} folds"] = subject.probe(trials, protocol)
+    scores[sham_name] = subject.probe(sham, "shuffled")
+
     bars = {name: row["balanced_accuracy"] for name, row in scores.items()}
     return bars | {"chance": subject.chance}
 
-# %% ../../nbs/audit/checks.ipynb #cell-12
+# %% ../../nbs/audit/checks.ipynb #1a8424d0
 _TREND_LEVEL = 1e-3  # the p-value below which the classes differ in time
 
 
 def _some_classes_come_earlier(trials: Trials) -> bool:
     "Whether the classes differ in their typical place in time."
     per_trial = trials.meta.assign(y=trials.y).drop_duplicates("trial")
+    if per_trial["order"].nunique() == 1:
+        return False
     places_by_class = [places for _, places in per_trial.groupby("y")["order"]]
     return bool(kruskal(*places_by_class).pvalue < _TREND_LEVEL)
 
@@ -93,40 +107,68 @@ def temporal_drift(subject: Subject) -> Evidence | str:
     trials = subject.trials
     if not knows_order(trials):
         return "the order of the trials is not known"
-    bars = _drift_bars(subject)
 
     # A block may be a whole recording, so the recordings are taken as one.
     joined = replace(trials, meta=trials.meta.assign(recording="all"))
     failed = _some_classes_come_earlier(trials) or runs_in_blocks(joined)
-    return Evidence(bars, failed=failed)
+    try:
+        return Evidence(_drift_bars(subject), failed=failed)
+    except InputError:
+        if not failed:
+            raise  # too few trials to split are too few to clear the schedule
+        return Evidence({}, failed=True)
 
-# %% ../../nbs/audit/checks.ipynb #cell-15
+# %% ../../nbs/audit/checks.ipynb #679d96f5
+def _survives_without(subject: Subject, rows: Array) -> bool:
+    "Whether the whole signal's score holds up on the test trials other than these."
+    leaked = subject.trials.meta["trial"].iloc[rows]
+    predictions = subject.result.predictions
+    others = predictions[~predictions["trial"].isin(leaked)]
+    if set(others["true"]) != set(predictions["true"]):
+        return False
+    return subject.holds_up(score_predictions(others).iloc[0])
+
+
 def overlap(subject: Subject) -> Evidence | str:
     "Do test trials share samples with training trials?"
     trials = subject.trials
     pairs = overlapping_pairs(trials)  # (n_pairs, 2) positions of trials
     _, folds = plan(trials, "strict", subject.seed)
-    split_pairs = pairs[split_apart(pairs, folds)]
+    leaking = np.unique(pairs[split_apart(pairs, folds)])
 
     bars = {
         "shares samples": len(np.unique(pairs)) / len(trials),
-        "across folds": len(np.unique(split_pairs)) / len(trials),
+        "across folds": len(leaking) / len(trials),
     }
-    return Evidence(bars, failed=len(split_pairs) > 0)
+    if len(leaking) == 0:
+        return Evidence(bars)
+    return Evidence(bars, failed=True, survives=_survives_without(subject, leaking))
 
-# %% ../../nbs/audit/checks.ipynb #cell-18
+# %% ../../nbs/audit/checks.ipynb #3ae53ea5
+_UNEQUAL = 1.2  # the largest class, as a multiple of an equal share
+
+
 def imbalance(subject: Subject) -> Evidence | str:
-    "Does a constant answer match the accuracy?"
+    "Are the classes unequal, and does a constant answer match the accuracy?"
     scores = subject.whole
     bars = {
         "accuracy": scores["accuracy"],
         "balanced accuracy": scores["balanced_accuracy"],
         "constant answer": scores["majority"],
     }
-    n_classes = len(subject.trials.classes)
-    return Evidence(bars, failed=matched_by_constant(scores, n_classes))
+    return Evidence(
+        bars,
+        failed=bool(scores["majority"] > _UNEQUAL * subject.chance),
+        rivals=matched_by_constant(scores, len(subject.trials.classes)),
+        survives=bool(scores["p_value"] < SIGNIFICANT),
+    )
 
-# %% ../../nbs/audit/checks.ipynb #cell-21
+# %% ../../nbs/audit/checks.ipynb #107609a1
+def _is_flat(X: Array) -> bool:
+    "Whether no channel of any trial changes in time."
+    return not np.ptp(X, axis=-1).any()
+
+# %% ../../nbs/audit/checks.ipynb #cc53655e
 _MIN_BEFORE_CUE = 0.1  # seconds
 
 
@@ -147,10 +189,10 @@ def _before_the_cue(subject: Subject) -> Trials | None:
 def pre_cue(subject: Subject) -> Evidence | str:
     "Can the class be decoded from rest, or from before the cue?"
     before = _before_the_cue(subject)
-    if before is None:
+    if before is None or _is_flat(before.X):
         return "there is no rest phase, and nothing from before the cue"
     evidence = subject.against("rest or before the cue", subject.probe(before))
-    return replace(evidence, rivals=True)
+    return replace(evidence, rivals=evidence.stands_out, stands_out=True)
 
 # %% ../../nbs/audit/checks.ipynb #cell-24
 _RESPONSE_ENDS = 0.5  # seconds after the cue
@@ -184,9 +226,27 @@ def cue_response(subject: Subject) -> Evidence | str:
         "cue's response", cue_scores, other="imagery", whole=imagery_scores
     )
 
-# %% ../../nbs/audit/checks.ipynb #cell-27
+# %% ../../nbs/audit/checks.ipynb #a6b165e7
+_SLOW_SEGMENTS = 8
+
+
+def _slow_differences(X: Array, y: Array) -> Array:
+    "`(n_channels,)`: the variance between the classes' slow waves, less that of noise."
+    centred = X - X.mean(axis=-1, keepdims=True, dtype=float)
+    n_segments = min(_SLOW_SEGMENTS, X.shape[-1])
+    segments = np.array_split(centred, n_segments, axis=-1)
+    # (n_trials, n_channels, n_segments)
+    shapes = np.stack([segment.mean(axis=-1) for segment in segments], axis=-1)
+
+    by_class = [shapes[y == name] for name in np.unique(y)]
+    between = np.var([own.mean(axis=0) for own in by_class], axis=0, ddof=1)
+    noise = np.mean([own.var(axis=0) / len(own) for own in by_class], axis=0)
+    return np.asarray((between - noise).mean(axis=-1))
+
+# %% ../../nbs/audit/checks.ipynb #2091d037
 # Fp or AF, and then z or a number: Fp1, Fpz, AF7 and so on.
 _FOREHEAD = r"(Fp|AF)(z|\d+)"
+_TEMPLES = r"F(7|8|9|10)"  # where a sideways glance is largest
 
 
 def _channels_named(trials: Trials, pattern: str) -> list[str]:
@@ -195,23 +255,41 @@ def _channels_named(trials: Trials, pattern: str) -> list[str]:
     return [name for name in trials.ch_names if regex.fullmatch(name)]
 
 
-def ocular(subject: Subject) -> Evidence | str:
-    "Do the eye channels and the forehead decode as well as the whole signal?"
-    trials = subject.trials
-    forehead = _channels_named(trials, _FOREHEAD)
-    signals = []  # each (n_trials, n_channels, n_times)
-    if forehead:
-        signals.append(pick_channels(trials, forehead).X)
+def _eye_signals(trials: Trials, electrodes: list[str]) -> Array:
+    "`(n_trials, n_channels, n_times)`: these electrodes, and any eye channels."
+    signals = [trials.X[:, np.isin(trials.ch_names, electrodes)]]
     if trials.eog is not None:
         signals.append(trials.eog)
-    if not signals:
+    return np.concatenate(signals, axis=1)
+
+
+def ocular(subject: Subject) -> Evidence | str:
+    "Do the eye channels and the forehead carry the class, and does the rest?"
+    trials = replace(subject.trials, phases={})
+    forehead = _channels_named(trials, _FOREHEAD)
+    if not forehead and trials.eog is None:
         return "there is no eye channel, and no electrode named Fp or AF"
 
-    eyes = replace(trials, X=np.concatenate(signals, axis=1), ch_names=[], phases={})
-    scores = subject.probe(eyes, bands=BANDS[:1], n_segments=8)
-    return subject.against("eyes and forehead", scores)
+    eyes = replace(trials, X=_eye_signals(trials, forehead), ch_names=[])
+    if _is_flat(eyes.X):
+        return "the eye channels and the forehead are flat"
+    scores = subject.probe(eyes, bands=[DELTA], n_segments=_SLOW_SEGMENTS)
+    evidence = subject.against("eyes and forehead", scores)
 
-# %% ../../nbs/audit/checks.ipynb #cell-30
+    around_eyes = forehead + _channels_named(trials, _TEMPLES)
+    others = [name for name in trials.ch_names if name not in around_eyes]
+    if not others:
+        return evidence
+    elsewhere = pick_channels(trials, others)
+
+    at_eyes = _slow_differences(_eye_signals(trials, around_eyes), trials.y)
+    if at_eyes.max() > _slow_differences(elsewhere.X, trials.y).max():
+        evidence = replace(evidence, stands_out=True)
+
+    rest = subject.probe(elsewhere, bands=[ALPHA, BETA], n_segments=0)
+    return subject.without(evidence, "without the eyes", rest)
+
+# %% ../../nbs/audit/checks.ipynb #1e56b820
 # The outermost electrodes (7 to 10) of the rows from F to P, and T3 to T6, which are
 # the older names of T7, T8, P7 and P8.
 _RIM = r"(F|FT|T|TP|P)(7|8|9|10)|T[3-6]"
@@ -224,8 +302,8 @@ def _highest_frequency(trials: Trials) -> float:
 
 
 def muscle(subject: Subject) -> Evidence | str:
-    "Do the high frequencies at the rim of the cap decode as well as the whole signal?"
-    trials = subject.trials
+    "Do the high frequencies at the rim of the cap carry the class, and does the rest?"
+    trials = replace(subject.trials, phases={})
     rim = _channels_named(trials, _RIM)
     if not rim:
         return "no electrode is named as one at the rim of the cap"
@@ -236,5 +314,14 @@ def muscle(subject: Subject) -> Evidence | str:
     low_hz = 45 if high_hz >= 80 else 30
 
     at_rim = pick_channels(trials, rim)
+    if _is_flat(at_rim.X):
+        return "the electrodes at the rim of the cap are flat"
     scores = subject.probe(at_rim, bands=[(low_hz, high_hz)], n_segments=0)
-    return subject.against(f"rim, above {low_hz} Hz", scores)
+    evidence = subject.against(f"rim, above {low_hz} Hz", scores)
+
+    others = [name for name in trials.ch_names if name not in rim]
+    if not others:
+        return evidence
+    elsewhere = pick_channels(trials, others)
+    rest = subject.probe(elsewhere, bands=[THETA, ALPHA], n_segments=0)
+    return subject.without(evidence, "without the muscles", rest)

@@ -3,23 +3,31 @@
 # %% auto #0
 __all__ = ['AUDIT', 'AUDIT_VERSION', 'write_audit']
 
-# %% ../../nbs/audit/records.ipynb #cell-2
+# %% ../../nbs/audit/records.ipynb #17d4edc6
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..evaluation.records import write_record
+from ..evaluation.scores import Result
+from ..evaluation.tables import write_table
 from ..storage import write_json
 
-# %% ../../nbs/audit/records.ipynb #cell-5
+# %% ../../nbs/audit/records.ipynb #1532bed2
 AUDIT = "audit"
 AUDIT_VERSION = 1
 
 
 def write_audit(
-    folder: Path, checks: Sequence[Mapping[str, object]], **fields: Any
+    folder: Path,
+    checks: Sequence[Mapping[str, object]],
+    result: Result | None = None,  # of the probe on the whole signal
+    **fields: Any,
 ) -> None:
     "Store a finished audit: each check's finding, and `fields` that describe the run."
+    if result is not None:
+        write_table(folder / "whole_scores.csv", result.scores)
+        write_table(folder / "whole_predictions.csv", result.predictions)
     content = {"format_version": AUDIT_VERSION, **fields, "checks": checks}
     write_json(folder / "audit.json", content)
     write_record(folder, "complete", paper=AUDIT, **fields)

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import small
-from measure.audit import failures
+from measure.audit import simulated_outcomes
 
 from speecheeg import Trials, evaluate, load
 from speecheeg.audit.checks import pre_cue, temporal_drift
 from speecheeg.audit.findings import CHECKS, examine, verdict
-from speecheeg.audit.probes import Evidence, Subject
+from speecheeg.audit.probes import Evidence, Subject, probe_model
 from speecheeg.data.trials import crop
 
 
@@ -46,11 +46,28 @@ def noise(n_classes, n_per_class, n_times=50, tmin=0.0):
 
 @pytest.mark.parametrize("name", CHECKS)
 def test_a_planted_confound_is_caught(name):
-    assert failures([name], [name], seed=0, effect=0) == {name: True}
+    assert simulated_outcomes([name], [name], seed=0, effect=0) == {name: "explains"}
+
+
+@pytest.mark.parametrize("name", ["ocular", "imbalance"])
+def test_beside_speech_a_confound_is_present_and_explains_nothing(name):
+    assert simulated_outcomes([name], [name], seed=0, effect=1) == {name: "present"}
+
+
+def test_the_probe_is_the_one_whose_error_rates_were_measured():
+    """If this fails, pin the old behaviour in `probe_model`, or measure them again."""
+    X = np.random.default_rng(0).normal(size=(24, 3, 100))
+    y = np.arange(24) % 2
+    X[y == 1, 0] *= 1.2
+    probe = probe_model(sfreq=100).fit(X[:20], y[:20])
+    of_first_class = probe.predict_proba(X[20:])[:, 0]
+    expected = [0.9857, 0.8615, 0.9217, 0.0078]
+    np.testing.assert_allclose(of_first_class, expected, atol=1e-3)
 
 
 def test_a_real_effect_with_harmless_drift_passes():
-    assert not any(failures(["drift"], CHECKS, seed=200, effect=1).values())
+    outcomes = simulated_outcomes(["drift"], CHECKS, seed=200, effect=1)
+    assert set(outcomes.values()) == {"clear"}
 
 
 def test_bare_arrays_support_few_checks():

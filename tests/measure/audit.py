@@ -2,29 +2,57 @@
 
 Usage, from the repository's root:
 
-    python tests/measure/audit.py
+    python tests/measure/audit.py real FOLDER
+    python tests/measure/audit.py simulated
 
-It prints how often each check fails in 20 seeds of simulated data, with its confound
-and without. It takes some minutes.
+`real` plants confounds in the recordings of FOLDER, which is that of the tests. With
+--development it uses other people, seeds and plants, and only that may guide a change
+to a check. Each prints how often the checks are right, and takes some minutes.
 """
 
 import argparse
-from functools import partial
+import warnings
+from functools import cache, partial
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from speecheeg import load
-from speecheeg.audit.findings import CHECKS, verdict
-from speecheeg.audit.probes import Subject
+from speecheeg import DataWarning, Trials, load
+from speecheeg.audit.findings import CHECKS, run_check, verdict
+from speecheeg.audit.probes import SIGNIFICANT, Subject
 from speecheeg.data.trials import crop
+from speecheeg.simulation.confounds import plant
 
-# Other seeds than those on which the checks were developed.
-SEEDS_BY_EFFECT = {0: range(1000, 1020), 1: range(1100, 1120)}
-DRIFT_SEEDS = range(1200, 1220)
+N_TRIALS = 72
+MOTOR = "Fp1 Fp2 F7 F3 F4 F8 T7 C3 Cz C4 T8 P7 Pz P8 O1 O2".split()
+# Each source's path, options of `load`, and unit in volts.
+SOURCES = {
+    "feis": ("feis", {}, 1),
+    "motor": ("motor-left-right", {"channels": MOTOR, "tmax": 4}, 1),
+    "arabic": ("suite/speech-arabic-words.npz", {}, 1e-6),
+}
+DEVELOPMENT_HOSTS = [("feis", "01"), ("motor", "S001"), ("arabic", "01")]
+HOSTS = [
+    ("feis", "02"),
+    ("motor", "S002"),
+    ("motor", "S007"),
+    ("arabic", "03"),
+    ("arabic", "04"),
+]
+DEVELOPMENT_SEEDS = range(9)
+SEEDS = range(5000, 5030)
+SIMULATED_SEEDS = {0: range(1000, 1020), 1: range(1100, 1120)}  # by speech effect
 
 
-def failures(confounds, names, seed, effect):
-    """Which of these checks fail on a simulated subject with 4 classes of 24 trials."""
+def outcomes(subject, names):
+    """The outcomes of these checks for one subject."""
+    found = {name: run_check(name, subject) for name in names}
+    return {name: verdict(name, {"one": found[name]})["outcome"] for name in names}
+
+
+def simulated_outcomes(confounds, names, seed, effect):
+    """The checks' outcomes for a simulated subject with 4 classes of 24 trials."""
     trials = load(
         "simulated",
         n_subjects=1,
@@ -35,43 +63,135 @@ def failures(confounds, names, seed, effect):
         confounds=confounds,
         seed=seed,
     )
-    subject = Subject(trials, partial(crop, trials), seed)
-
-    failed = {}
-    for name in names:
-        evidence = CHECKS[name].run(subject)
-        failed[name] = verdict(name, {"sub-01": evidence})["status"] == "fail"
-    return failed
+    return outcomes(Subject(trials, partial(crop, trials), seed), names)
 
 
-def caught(seeds, effect):
-    """In how many seeds each check fails when its own confound is planted."""
-    counts = dict.fromkeys(CHECKS, 0)
-    for seed in seeds:
-        for name in CHECKS:
-            counts[name] += failures([name], [name], seed, effect)[name]
-    return pd.Series(counts)
+def measure_simulated():
+    """A row for each seed and check, for the two checks that speech most affects."""
+    rows = []
+    names = ["ocular", "imbalance"]
+    for effect, seeds in SIMULATED_SEEDS.items():
+        for seed in seeds:
+            clean = simulated_outcomes([], names, seed, effect)
+            for name in names:
+                found = simulated_outcomes([name], [name], seed, effect)
+                case = {"check": name, "effect": effect, "seed": seed}
+                rows.append(case | {"planted": True, "outcome": found[name]})
+                rows.append(case | {"planted": False, "outcome": clean[name]})
+    return pd.DataFrame(rows)
 
 
-def false_alarms(seeds, effect, confounds=()):
-    """In how many seeds each check fails on data that should pass."""
-    by_seed = [failures(confounds, CHECKS, seed, effect) for seed in seeds]
-    return pd.DataFrame(by_seed).sum()
+@cache
+def read_host(folder, source, person):
+    """A person's recording as seconds, `(n_seconds, n_channels, n_times)`, in order."""
+    path, options, unit = SOURCES[source]
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        trials = load(folder / path, subjects=[person], **options)
+    X = unit * trials.X[np.argsort(trials.meta["order"].to_numpy())].astype(float)
+    n_pieces = X.shape[-1] // round(trials.sfreq)
+    pieces = np.stack(np.split(X, n_pieces, axis=-1), axis=1)
+    return pieces.reshape(-1, *pieces.shape[2:]), trials.sfreq, trials.ch_names
+
+
+def relabelled(folder, host, seed):
+    """Real seconds, taken in turn as rest and as a trial, with random labels."""
+    seconds, sfreq, ch_names = read_host(folder, *host)
+    rng = np.random.default_rng(seed)
+    start = rng.integers(len(seconds) - 2 * N_TRIALS + 1)
+    used = seconds[start : start + 2 * N_TRIALS]
+    order = np.arange(N_TRIALS)
+    return Trials(
+        X=used[1::2],
+        y=rng.permutation(order % rng.integers(2, 5)),
+        sfreq=sfreq,
+        ch_names=ch_names,
+        meta=pd.DataFrame({"order": order}),
+        phases={"rest": used[::2]},
+    )
+
+
+def measure_real(folder, development):
+    """A row for each seed, effect and check, with its confound and without."""
+    from audit_plants import EFFECTS, planted  # beside this file, when it is a script
+
+    hosts = DEVELOPMENT_HOSTS if development else HOSTS
+    rows = []
+    for seed in DEVELOPMENT_SEEDS if development else SEEDS:
+        host = hosts[seed % len(hosts)]
+        null = relabelled(folder, host, seed)
+        for effect in EFFECTS:
+            for confound in [None, *CHECKS]:
+                if development and confound:
+                    trials = plant(planted(null, None, effect, seed), [confound], seed)
+                else:
+                    trials = planted(null, confound, effect, seed)
+
+                subject = Subject(trials, partial(crop, trials), seed)
+                case = {
+                    "host": " ".join(host),
+                    "seed": seed,
+                    "effect": effect,
+                    "planted": confound is not None,
+                    "scored": subject.whole["p_value"] < SIGNIFICANT,
+                    "score": subject.whole["balanced_accuracy"],
+                }
+                found = outcomes(subject, [confound] if confound else CHECKS)
+                rows += [case | {"check": c, "outcome": found[c]} for c in found]
+    return pd.DataFrame(rows)
+
+
+def counts(rows):
+    """The number of rows for each check and effect."""
+    by_check = rows["check"].astype(pd.CategoricalDtype(CHECKS))
+    return pd.crosstab(by_check, rows["effect"], dropna=False).to_string()
+
+
+def print_tables(rows):
+    """The counts that the guide quotes."""
+    failed = rows["outcome"].isin(["explains", "present"])
+    explains = rows["outcome"] == "explains"
+    tables = {
+        "Planted": rows["planted"],
+        "Caught": rows["planted"] & failed,
+        "Caught, and said to explain the score": rows["planted"] & explains,
+        "False alarms": ~rows["planted"] & failed,
+        "False alarms, said to explain the score": ~rows["planted"] & explains,
+        "Not checked": rows["outcome"].isin(["skipped", "broke"]),
+    }
+    if "scored" in rows:
+        missed = rows["planted"] & ~failed
+        tables["Missed, with a score above chance"] = missed & rows["scored"]
+    for title, chosen in tables.items():
+        print(f"\n{title}\n{counts(rows[chosen]) if chosen.any() else 'None.'}")
+
+    if "scored" in rows:
+        clean = rows.assign(failed=failed)[~rows["planted"]]
+        by_audit = clean.groupby(["effect", "seed"])[["failed", "scored"]].any()
+        print("\nClean audits in which any check failed, and that scored above chance")
+        print(by_audit.groupby("effect").sum().to_string())
+        print(clean.groupby("effect")["score"].mean().round(2).to_string())
 
 
 def main():
-    """Print a row for each check, and a column for each kind of data."""
+    """Measure, and print a table for each kind of error."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.parse_args()
+    parser.add_argument("data", choices=["real", "simulated"])
+    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("--development", action="store_true")
+    parser.add_argument("--csv", help="write each case's outcome to this file")
+    args = parser.parse_args()
 
-    counts = {}
-    for effect, seeds in SEEDS_BY_EFFECT.items():
-        counts[f"caught, effect {effect}"] = caught(seeds, effect)
-        counts[f"false alarms, effect {effect}"] = false_alarms(seeds, effect)
-    counts["false alarms, drift"] = false_alarms(DRIFT_SEEDS, 1, confounds=["drift"])
-    print(pd.DataFrame(counts).to_string())
+    if args.data == "simulated":
+        rows = measure_simulated()
+    elif args.folder:
+        rows = measure_real(args.folder, args.development)
+    else:
+        parser.error("name the folder of real recordings")
+    if args.csv:
+        rows.to_csv(args.csv, index=False)
+    print_tables(rows)
 
 
 if __name__ == "__main__":

@@ -202,6 +202,9 @@ website:
               - nbs/audit/probes.ipynb
               - nbs/audit/checks.ipynb
               - nbs/audit/findings.ipynb
+              - nbs/audit/summary.ipynb
+              - nbs/audit/pooling.ipynb
+              - nbs/audit/examination.ipynb
               - nbs/audit/figures.ipynb
               - nbs/audit/auditing.ipynb
               - nbs/audit/records.ipynb

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['class_equals_recording', 'temporal_drift', 'overlap', 'imbalance', 'pre_cue', 'cue_response', 'ocular', 'muscle']
 
-# %% ../../nbs/audit/checks.ipynb #16ded6d8
+# %% ../../nbs/audit/checks.ipynb #4a28176e
 import re
 from dataclasses import replace
 
@@ -21,7 +21,9 @@ from speecheeg.audit.probes import (
 )
 from ..data.trials import Trials, crop, pick_channels, with_phase
 from ..errors import InputError
+from ..evaluation.duplicates import near_copies
 from speecheeg.evaluation.flags import (
+    as_one_recording,
     matched_by_constant,
     overlapping_pairs,
     recording_flag,
@@ -29,11 +31,24 @@ from speecheeg.evaluation.flags import (
     runs_in_blocks,
     split_apart,
 )
-from ..evaluation.protocols import class_ranks, knows_order, plan
+from speecheeg.evaluation.protocols import (
+    class_ranks,
+    classes_follow_time,
+    knows_order,
+    one_trial_per_file,
+    plan,
+)
 from ..evaluation.scores import score_predictions
 from ..storage import Array
 
-# %% ../../nbs/audit/checks.ipynb #cell-7
+# %% ../../nbs/audit/checks.ipynb #690aafaf
+_FILES_IN_ORDER = "Each trial is a file, so the files were judged by their order."
+_FILES_IN_NO_ORDER = (
+    "each trial is a file, and the order of recording is not known; "
+    "number the files in that order, counting on across the classes"
+)
+
+
 def _one_block_per_class(trials: Trials) -> bool:
     "Whether all the trials of each class came one after another."
     in_time = np.argsort(trials.meta["order"].to_numpy(), kind="stable")
@@ -44,7 +59,11 @@ def _one_block_per_class(trials: Trials) -> bool:
 
 def class_equals_recording(subject: Subject) -> Evidence | str:
     "Were the classes recorded in separate files or blocks?"
-    trials = subject.trials
+    in_files = one_trial_per_file(subject.trials)
+    if in_files and not knows_order(subject.trials):
+        return _FILES_IN_NO_ORDER
+
+    trials = as_one_recording(subject.trials)
     counts = recording_table(trials)  # (n_recordings, n_classes)
     one_recording = len(counts) == 1
     if one_recording and not knows_order(trials):
@@ -60,7 +79,7 @@ def class_equals_recording(subject: Subject) -> Evidence | str:
         failed = bool(recording_flag(counts))
 
     bars = {"guessing from the recording": guessed, "chance": subject.chance}
-    return Evidence(bars, failed=failed)
+    return Evidence(bars, failed=failed, note=_FILES_IN_ORDER if in_files else "")
 
 # %% ../../nbs/audit/checks.ipynb #a8f88fda
 def _with_sham_labels(trials: Trials) -> Trials:
@@ -89,7 +108,7 @@ def _drift_bars(subject: Subject) -> dict[str, float]:
     bars = {name: row["balanced_accuracy"] for name, row in scores.items()}
     return bars | {"chance": subject.chance}
 
-# %% ../../nbs/audit/checks.ipynb #1a8424d0
+# %% ../../nbs/audit/checks.ipynb #d05a02f4
 _TREND_LEVEL = 1e-3  # the p-value below which the classes differ in time
 
 
@@ -110,7 +129,8 @@ def temporal_drift(subject: Subject) -> Evidence | str:
 
     # A block may be a whole recording, so the recordings are taken as one.
     joined = replace(trials, meta=trials.meta.assign(recording="all"))
-    failed = _some_classes_come_earlier(trials) or runs_in_blocks(joined)
+    in_blocks = runs_in_blocks(joined) or classes_follow_time(joined)
+    failed = in_blocks or _some_classes_come_earlier(trials)
     try:
         return Evidence(_drift_bars(subject), failed=failed)
     except InputError:
@@ -118,7 +138,10 @@ def temporal_drift(subject: Subject) -> Evidence | str:
             raise  # too few trials to split are too few to clear the schedule
         return Evidence({}, failed=True)
 
-# %% ../../nbs/audit/checks.ipynb #679d96f5
+# %% ../../nbs/audit/checks.ipynb #7f8ffeb7
+_MANY_DUPLICATES = 0.1  # as a share of the trials
+
+
 def _survives_without(subject: Subject, rows: Array) -> bool:
     "Whether the whole signal's score holds up on the test trials other than these."
     leaked = subject.trials.meta["trial"].iloc[rows]
@@ -132,7 +155,8 @@ def _survives_without(subject: Subject, rows: Array) -> bool:
 def overlap(subject: Subject) -> Evidence | str:
     "Do test trials share samples with training trials?"
     trials = subject.trials
-    pairs = overlapping_pairs(trials)  # (n_pairs, 2) positions of trials
+    copies = near_copies(trials)  # (n_pairs, 2) positions of trials
+    pairs = np.concatenate([overlapping_pairs(trials), copies])
     _, folds = plan(trials, "strict", subject.seed)
     leaking = np.unique(pairs[split_apart(pairs, folds)])
 
@@ -140,9 +164,19 @@ def overlap(subject: Subject) -> Evidence | str:
         "shares samples": len(np.unique(pairs)) / len(trials),
         "across folds": len(leaking) / len(trials),
     }
+    n_duplicates = len(np.unique(copies))
+    note = ""
+    if n_duplicates:
+        note = (
+            f"At least {n_duplicates} of the {len(trials)} trials "
+            f"of {trials.subjects[0]} have a duplicate."
+        )
     if len(leaking) == 0:
-        return Evidence(bars)
-    return Evidence(bars, failed=True, survives=_survives_without(subject, leaking))
+        return Evidence(bars, failed=n_duplicates > 0, rivals=False, note=note)
+
+    are_few = n_duplicates < _MANY_DUPLICATES * len(trials)
+    survives = are_few and _survives_without(subject, leaking)
+    return Evidence(bars, failed=True, survives=survives, note=note)
 
 # %% ../../nbs/audit/checks.ipynb #3ae53ea5
 _UNEQUAL = 1.2  # the largest class, as a multiple of an equal share
@@ -194,7 +228,7 @@ def pre_cue(subject: Subject) -> Evidence | str:
     evidence = subject.against("rest or before the cue", subject.probe(before))
     return replace(evidence, rivals=evidence.stands_out, stands_out=True)
 
-# %% ../../nbs/audit/checks.ipynb #cell-24
+# %% ../../nbs/audit/checks.ipynb #622854d3
 _RESPONSE_ENDS = 0.5  # seconds after the cue
 _MIN_TRIAL_END = 0.95  # a trial of one second has its last sample a little before 1 s
 
@@ -222,9 +256,12 @@ def cue_response(subject: Subject) -> Evidence | str:
         imagery_scores = subject.probe(imagery)
 
     cue_scores = subject.probe(cue, bands=())
-    return subject.against(
+    evidence = subject.against(
         "cue's response", cue_scores, other="imagery", whole=imagery_scores
     )
+    if "stimulus" in trials.phases:
+        return evidence
+    return replace(evidence, survives=subject.holds_up(imagery_scores))
 
 # %% ../../nbs/audit/checks.ipynb #a6b165e7
 _SLOW_SEGMENTS = 8

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SpanReader', 'read_span', 'Examination', 'examine_dataset', 'audit_dataset']
 
-# %% ../../nbs/audit/examination.ipynb #92f87189
+# %% ../../nbs/audit/examination.ipynb #b3cb530e
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,14 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from .findings import CHECKS, Finding, examine, verdict
+from .findings import CHECKS, Finding, broken, examine, verdict
 from .pooling import can_be_split, pool, stray_classes
 from .probes import Evidence, Subject
 from .summary import WholeScore, in_words
 from ..data.dataset import Dataset
 from ..data.trials import Trials
 from ..errors import InputError
+from ..evaluation.duplicates import copied_subjects, openings
+from ..evaluation.flags import WARNINGS
 from ..evaluation.folds import MAX_SEED, seed_error
+from ..evaluation.protocols import knows_order, one_trial_per_file
 from ..evaluation.scores import Result, merge
 from ..loading import open_dataset
 
@@ -35,7 +38,7 @@ def read_span(
     changes = {"tmin": start, "tmax": stop, "band": None, "window": None}
     return open_dataset(dataset, **{**options, **changes}).read(subject)
 
-# %% ../../nbs/audit/examination.ipynb #202d4db3
+# %% ../../nbs/audit/examination.ipynb #ed9ce104
 @dataclass
 class _Case:
     "Trials that are examined as one subject."
@@ -52,7 +55,7 @@ class _Case:
 
 
 def _case(trials: Trials, people: list[str]) -> _Case:
-    "A case without its stray classes, and with notes on what was changed."
+    "A case without its stray classes, and with notes on what limits its audit."
     notes = []
     if len(people) > 1:
         notes.append(
@@ -66,6 +69,8 @@ def _case(trials: Trials, people: list[str]) -> _Case:
             f"only one trial: {', '.join(strays)}."
         )
         trials = trials[~np.isin(trials.y, strays)]
+    if one_trial_per_file(trials) and not knows_order(trials):
+        notes.append(WARNINGS["order-unknown"])
     return _Case(trials, people, notes)
 
 
@@ -87,6 +92,29 @@ def _cases(data: Dataset) -> Iterator[_Case]:
                 waiting = [together]
     yield from waiting
 
+# %% ../../nbs/audit/examination.ipynb #8ca08996
+_SHARED = (
+    "Some subjects' trials are duplicates of another subject's, so one person counts "
+    "as two, and a score across subjects is tested on what it has learned."
+)
+
+
+def _shared_between(
+    starts: list[Trials], overlaps: Mapping[str, Evidence | str]
+) -> dict[str, Evidence | str]:
+    "New evidence of `overlap` for the subjects whose first trials are another's too."
+    try:
+        copied = copied_subjects(starts)
+    except Exception as error:
+        return {"the search between subjects": broken(error)}
+
+    changed: dict[str, Evidence | str] = {}
+    for subject in copied:
+        own = overlaps[subject]
+        bars = own.bars if isinstance(own, Evidence) else {}
+        changed[subject] = Evidence(bars, failed=True, note=_SHARED)
+    return changed
+
 # %% ../../nbs/audit/examination.ipynb #0d03283f
 @dataclass(repr=False)
 class Examination:
@@ -103,7 +131,7 @@ class Examination:
         "The verdict."
         return self.verdict
 
-# %% ../../nbs/audit/examination.ipynb #6c340651
+# %% ../../nbs/audit/examination.ipynb #0105930f
 def _whole_score(subject: Subject) -> WholeScore | None:
     "How the probe does on the whole signal, if it can be scored."
     if not can_be_split(subject.trials):
@@ -125,6 +153,7 @@ def examine_dataset(
     results = []
     wholes = []
     notes = []
+    starts = []
     simulated = False
     for case in _cases(data):
         subject = Subject(case.trials, partial(case.around, read), seed, resources)
@@ -135,8 +164,11 @@ def examine_dataset(
         for check, found in examine(subject).items():
             evidence[check][case.trials.subjects[0]] = found
         notes += case.notes
+        starts.append(openings(case.trials))
         simulated = simulated or case.trials.source == "simulated"
 
+    evidence["overlap"] |= _shared_between(starts, evidence["overlap"])
+    notes = list(dict.fromkeys(notes))  # each once
     findings = {check: verdict(check, evidence[check]) for check in CHECKS}
     words = "\n".join([in_words(findings, wholes, simulated), *notes])
     result = merge(results) if results else None

@@ -24,7 +24,7 @@ from speecheeg.audit.checks import (
 from .probes import Evidence, Subject
 from ..errors import InputError
 
-# %% ../../nbs/audit/findings.ipynb #cell-5
+# %% ../../nbs/audit/findings.ipynb #d99e6fe1
 class Check(NamedTuple):
     "A check, and what to do if it fails."
 
@@ -44,7 +44,7 @@ CHECKS = {
     ),
     "overlap": Check(
         overlap,
-        "Remove the copies, shorten the trials, "
+        "Keep one version of each recording, shorten trials that overlap, "
         "or give the windows of one trial the same 'trial' number.",
     ),
     "pre-cue": Check(

@@ -33,7 +33,7 @@ def stray_classes(trials: Trials) -> list[str]:
     others = trials[~np.isin(trials.y, strays)]
     return strays if can_be_split(others) else []
 
-# %% ../../nbs/audit/pooling.ipynb #3f7d8510
+# %% ../../nbs/audit/pooling.ipynb #dbfd1bc4
 POOLED = "the pooled subjects"
 
 
@@ -44,7 +44,8 @@ def pool(people: Sequence[Trials]) -> Trials:
     meta = pd.DataFrame(
         {"subject": POOLED, "recording": person, "trial": trial_groups(everyone)}
     )
-    if knows_order(everyone):
+    has_sessions = meta["trial"].nunique() > len(people)  # one trial has no order
+    if has_sessions and knows_order(everyone):
         places = everyone.meta.groupby("subject")["order"].rank(method="dense")
         meta["order"] = places.to_numpy(int)
     return replace(everyone, meta=meta)

@@ -106,7 +106,11 @@ def _failure_in_words(finding: Finding) -> str:
         meaning = f"For {who}, that is present but not enough to explain the score."
     return f"Failed: {name}. {FAULTS[name]}. {meaning} {CHECKS[name].remedy}"
 
-# %% ../../nbs/audit/summary.ipynb #43a3b468
+# %% ../../nbs/audit/summary.ipynb #2809a334
+_OF_THE_DESIGN = {"class-equals-recording", "temporal-drift", "overlap"}
+_OF_THE_SIGNAL = {"pre-cue", "cue-response", "ocular", "muscle"}
+
+
 def in_words(
     findings: Mapping[str, Finding], scores: Sequence[WholeScore], simulated: bool
 ) -> str:
@@ -117,8 +121,16 @@ def in_words(
         headline = f"Simulated data. {headline}"
     lines = [headline, _score_in_words(scores)]
 
-    for name in _named(found, "explains") + _named(found, "present"):
-        lines.append(_failure_in_words(findings[name]))
+    explaining = _named(found, "explains")
+    failed = explaining + _named(found, "present")
+    lines += [_failure_in_words(findings[name]) for name in failed]
+
+    causes = [name for name in explaining if name in _OF_THE_DESIGN]
+    if causes and _OF_THE_SIGNAL.intersection(failed):
+        lines.append(
+            f"Mend {causes[0]} first. It shows in every part of the signal, "
+            "and may be why other checks fail."
+        )
     if _named(found, "broke"):
         names = ", ".join(_named(found, "broke"))
         lines.append(f"Broke: {names}. Please report the error in the findings.")

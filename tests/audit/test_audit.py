@@ -12,9 +12,10 @@ from measure.audit import simulated_outcomes
 
 from speecheeg import Trials, evaluate, load
 from speecheeg.audit.checks import pre_cue, temporal_drift
-from speecheeg.audit.findings import CHECKS, examine, verdict
+from speecheeg.audit.findings import CHECKS, examine, run_check, verdict
 from speecheeg.audit.probes import Evidence, Subject, probe_model
 from speecheeg.data.trials import crop
+from speecheeg.loading import open_dataset
 
 
 def subject_of(trials):
@@ -146,15 +147,24 @@ def test_very_short_trials_skip_only_the_checks_about_the_cue(n_times):
     assert skipped == {"pre-cue", "cue-response"}
 
 
-def test_one_file_per_vowel_fails(real):
-    trials = load(real / "sarmiento-vowels", band=(2, 40), tmax=4)
-    first = trials[trials.meta["subject"] == trials.subjects[0]]
-    assert statuses(first)["class-equals-recording"] == "fail"
+@pytest.mark.filterwarnings("ignore::speecheeg.errors.DataWarning")
+@pytest.mark.parametrize(
+    ("path", "options", "check", "failed"),
+    [
+        ("sarmiento-vowels", {"tmax": 4}, "class-equals-recording", True),
+        ("suite/mental-arithmetic.npz", {}, "class-equals-recording", True),
+        ("motor-left-right", {"tmax": 1}, "class-equals-recording", False),
+        ("field/filtered-copy", {"tmax": 1}, "overlap", True),
+    ],
+)
+def test_recordings_whose_design_is_known(real, path, options, check, failed):
+    for trials in open_dataset(real / path, **options):
+        assert run_check(check, subject_of(trials)).failed == failed
 
 
 def stored_findings(folder):
     """The findings in a folder's audit.json, by name."""
-    checks = json.loads((folder / "audit.json").read_text())["checks"]
+    checks = json.loads((folder / "audit.json").read_text(encoding="utf-8"))["checks"]
     return {check["name"]: check for check in checks}
 
 
@@ -171,7 +181,12 @@ def test_the_command_on_a_sound_recording(real, tmp_path, cli):
 
     page = tmp_path / "site" / "runs" / "audit--motor-hands-feet--seed-0.html"
     assert str(page) in printed
-    assert page.read_text().count("<img") >= 8
+    stored = json.loads((tmp_path / "audit.json").read_text(encoding="utf-8"))
+    headline = stored["verdict"][:30]
+    html = page.read_text(encoding="utf-8")
+    assert printed.index(headline) < printed.index("class-equals-recording")
+    assert html.index(headline) < html.index("<img")
+    assert html.count("<img") >= 8
 
 
 def test_the_command_on_feis_with_16_classes_of_7_trials(real, tmp_path, cli):

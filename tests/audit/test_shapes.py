@@ -2,23 +2,27 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import butter, sosfiltfilt
 
 from speecheeg import InputError, Trials
 from speecheeg.audit import auditing, probes
 from speecheeg.audit.auditing import Audit
-from speecheeg.audit.checks import ocular
+from speecheeg.audit.checks import cue_response, ocular, overlap
 from speecheeg.audit.examination import audit_dataset
 from speecheeg.audit.findings import CHECKS, OUTCOMES, Check
 from speecheeg.audit.pooling import POOLED
 from speecheeg.audit.probes import Subject
+from speecheeg.data.trials import crop
 from speecheeg.evaluation.tables import read_table
 
 NAMES = ["Fp1", "T7", "Cz", "F8"]
+BY_RECORDING = "class-equals-recording"
 
 
 def noise(sizes, n_subjects=1, n_times=20, named=True, seed=0):
@@ -96,7 +100,7 @@ def report(trials, folder):
     audit.show_data()
     for check in CHECKS:
         audit.show_check(check)
-    return json.loads((folder / "audit.json").read_text())
+    return json.loads((folder / "audit.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(autouse=True)
@@ -157,6 +161,78 @@ def test_a_subject_who_cannot_be_split_is_named_beside_the_others():
     assert "Not checked for 1: all the trials are of one class." in detail
 
 
+def one_file_each(trials, known_order=True):
+    """The trials, each from a file of its own."""
+    meta = trials.meta.assign(recording=np.arange(len(trials)))
+    return replace(trials, meta=meta if known_order else meta.drop(columns="order"))
+
+
+def test_one_file_for_each_trial_is_judged_by_the_order_of_recording():
+    mixed = noise([6, 6], named=False)
+    in_blocks = replace(mixed, y=np.sort(mixed.y))
+    for trials, status in [(mixed, "pass"), (in_blocks, "fail")]:
+        finding = audit_dataset(one_file_each(trials)).findings[BY_RECORDING]
+        assert finding["status"] == status
+        assert "judged by their order" in finding["detail"]
+
+    found = audit_dataset(one_file_each(in_blocks, known_order=False))
+    assert outcomes(found)[BY_RECORDING] == "skipped"
+    assert "order of recording is not known" in found.findings[BY_RECORDING]["detail"]
+    assert "order of recording is not known" in found.verdict
+
+
+def with_a_filtered_copy(n_copied, **meta):
+    """Forty trials of noise, and then the first ones again, filtered and rescaled."""
+    trials = noise([20, 20], n_times=100, named=False)
+    low_pass = butter(4, 30, fs=trials.sfreq, output="sos")
+    copy = 3 * sosfiltfilt(low_pass, trials.X[:n_copied])
+    return Trials(
+        X=np.concatenate([trials.X, copy]),
+        y=np.concatenate([trials.y, trials.y[:n_copied]]),
+        sfreq=trials.sfreq,
+        meta=pd.DataFrame({"order": range(40 + n_copied), **meta}),
+    )
+
+
+def overlap_of(trials):
+    """The evidence of the check `overlap`."""
+    return overlap(Subject(trials, around=None))
+
+
+def test_a_filtered_copy_explains_the_score_only_from_across_the_split():
+    across = overlap_of(with_a_filtered_copy(40))
+    assert across.failed and across.explains
+    assert "duplicate" in across.note
+
+    split = ["train"] * 30 + ["test"] * 10 + ["train"] * 10
+    on_one_side = overlap_of(with_a_filtered_copy(10, split=split))
+    assert on_one_side.failed and not on_one_side.explains
+
+
+def test_one_duplicate_does_not_explain_a_real_effect():
+    trials = with_a_filtered_copy(1)
+    trials.X[trials.y != trials.y[0], :, 20:30] += 3e-6
+    found = overlap_of(trials)
+    assert found.failed and not found.explains
+
+
+def test_a_copy_under_another_name_fails():
+    trials = with_a_filtered_copy(40, subject=np.repeat(["raw", "filtered"], 40))
+    finding = audit_dataset(trials).findings["overlap"]
+    assert finding["status"] == "fail"
+    assert set(finding["subjects"]) == {"raw", "filtered"}
+
+
+@pytest.mark.parametrize(("late_effect", "explains"), [(0, True), (2e-6, False)])
+def test_the_cue_explains_a_score_only_if_nothing_follows_it(late_effect, explains):
+    trials = noise([15, 15], n_times=100, named=False)
+    trials.X[trials.y == "1", :, 10:30] += 2e-6
+    trials.X[trials.y == "1", :, 70:90] += late_effect
+    found = cue_response(Subject(trials, around=partial(crop, trials)))
+    assert found.p_value < 0.001 and found.substantial
+    assert found.explains == explains
+
+
 def test_a_dead_electrode_is_no_pass():
     trials = noise([4, 4])
     trials.X[:, NAMES.index("Fp1")] = 0
@@ -194,7 +270,7 @@ def test_a_probe_that_breaks_leaves_the_schedule_checked(monkeypatch):
     monkeypatch.setattr(probes, "evaluate", breaking)
     trials = noise([6, 6])
     found = audit_dataset(replace(trials, y=np.sort(trials.y)))
-    assert outcomes(found)["class-equals-recording"] == "explains"
+    assert outcomes(found)[BY_RECORDING] == "explains"
     assert outcomes(found)["ocular"] == "broke"
     assert found.result is None
 

@@ -3,11 +3,13 @@
 Usage, from the repository's root:
 
     python tests/measure/audit.py real FOLDER
+    python tests/measure/audit.py null FOLDER
     python tests/measure/audit.py simulated
 
 `real` plants confounds in the recordings of FOLDER, which is that of the tests. With
 --development it uses other people, seeds and plants, and only that may guide a change
-to a check. Each prints how often the checks are right, and takes some minutes.
+to a check. `null` scores the probe on the same recordings with random labels, and
+`simulated` plants two confounds beside simulated speech. Each takes some minutes.
 """
 
 import argparse
@@ -41,8 +43,9 @@ HOSTS = [
     ("arabic", "04"),
 ]
 DEVELOPMENT_SEEDS = range(9)
-SEEDS = range(5000, 5030)
-SIMULATED_SEEDS = {0: range(1000, 1020), 1: range(1100, 1120)}  # by speech effect
+SEEDS = range(7000, 7020)
+NULL_SEEDS = range(8000, 8200)
+SIMULATED_SEEDS = range(9000, 9020)
 
 
 def outcomes(subject, names):
@@ -69,15 +72,11 @@ def simulated_outcomes(confounds, names, seed, effect):
 def measure_simulated():
     """A row for each seed and check, for the two checks that speech most affects."""
     rows = []
-    names = ["ocular", "imbalance"]
-    for effect, seeds in SIMULATED_SEEDS.items():
-        for seed in seeds:
-            clean = simulated_outcomes([], names, seed, effect)
-            for name in names:
-                found = simulated_outcomes([name], [name], seed, effect)
-                case = {"check": name, "effect": effect, "seed": seed}
-                rows.append(case | {"planted": True, "outcome": found[name]})
-                rows.append(case | {"planted": False, "outcome": clean[name]})
+    for seed in SIMULATED_SEEDS:
+        for name in ("ocular", "imbalance"):
+            found = simulated_outcomes([name], [name], seed, effect=1)
+            case = {"check": name, "effect": "speech", "seed": seed, "planted": True}
+            rows.append(case | {"outcome": found[name]})
     return pd.DataFrame(rows)
 
 
@@ -140,6 +139,16 @@ def measure_real(folder, development):
     return pd.DataFrame(rows)
 
 
+def print_null(folder):
+    """How often the probe is above chance on real signals with random labels."""
+    n_above = 0
+    for seed in NULL_SEEDS:
+        null = relabelled(folder, HOSTS[seed % len(HOSTS)], seed)
+        subject = Subject(null, partial(crop, null), seed)
+        n_above += subject.whole["p_value"] < SIGNIFICANT
+    print(f"p < {SIGNIFICANT} in {n_above} of {len(NULL_SEEDS)}")
+
+
 def counts(rows):
     """The number of rows for each check and effect."""
     by_check = rows["check"].astype(pd.CategoricalDtype(CHECKS))
@@ -177,18 +186,22 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("data", choices=["real", "simulated"])
+    parser.add_argument("data", choices=["real", "null", "simulated"])
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--development", action="store_true")
     parser.add_argument("--csv", help="write each case's outcome to this file")
     args = parser.parse_args()
 
+    if args.data != "simulated" and not args.folder:
+        parser.error("name the folder of real recordings")
+    if args.data == "null":
+        print_null(args.folder)
+        return
+
     if args.data == "simulated":
         rows = measure_simulated()
-    elif args.folder:
-        rows = measure_real(args.folder, args.development)
     else:
-        parser.error("name the folder of real recordings")
+        rows = measure_real(args.folder, args.development)
     if args.csv:
         rows.to_csv(args.csv, index=False)
     print_tables(rows)

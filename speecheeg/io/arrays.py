@@ -252,7 +252,7 @@ def _by_class(found: _Found) -> tuple[Array, Array, list[str]]:
     y = np.repeat(classes, [len(part) for part in parts])
     return np.concatenate(parts), y, names
 
-# %% ../../nbs/io/arrays.ipynb #7cce042b
+# %% ../../nbs/io/arrays.ipynb #4938e4a4
 def _tmin(found: _Found, sfreq: float) -> float:
     "The time of each trial's first sample, in seconds."
     for name, value in found.bag.near(found.name, "[tx]min").items():
@@ -262,8 +262,8 @@ def _tmin(found: _Found, sfreq: float) -> float:
 
     struct, dot, _ = found.name.rpartition(".")
     for leaf in ("time", "times", "t"):
-        value = found.bag.values.get(struct + dot + leaf, np.zeros(0))
-        members = value if isinstance(value, list) else [value]
+        clock = found.bag.values.get(struct + dot + leaf, np.zeros(0))
+        members = clock if isinstance(clock, list) else [clock]
         times = members[0]
         is_shared = len({str(member.flat[:1]) for member in members}) == 1
         if is_numeric(times) and times.ndim == 1 and len(times) > 1 and is_shared:
@@ -284,7 +284,7 @@ def _meta(found: _Found, n_trials: int, subject: str) -> pd.DataFrame:
             continue
         if shape_of(value) in ((), (n_trials,)):
             is_name = column in ("subject", "recording", "split")
-            values = labels_in(bag, column) if is_name else np.asarray(value)
+            values = labels_in(bag, column) if is_name else value
             meta[column] = np.resize(values, n_trials)
             found.used.append(column)
     return checked_meta(meta, bag.where)

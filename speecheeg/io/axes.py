@@ -49,7 +49,9 @@ def shape_text(shape: tuple[int, ...]) -> str:
     "A shape as it is written in messages."
     return " × ".join(map(str, shape))
 
-# %% ../../nbs/io/axes.ipynb #97a9cab4
+# %% ../../nbs/io/axes.ipynb #02bee8c3
+_SHORT = 50  # samples in a trial
+
 USUAL_IN_PYTHON = (
     ("trials", "channels", "samples"),
     ("trials", "samples", "channels"),
@@ -84,12 +86,11 @@ def _likely(
         return shape[order.index(role)]
 
     likely = [o for o in orders if length(o, "samples") > length(o, "channels")]
-    if len(likely) > 1 and usual:
-        longest = [o for o in likely if length(o, "samples") == max(shape)]
-        is_distinct = len(set(shape)) == len(shape)
-        chosen = [order for order in longest if order in usual]
-        if len(chosen) == 1 and is_distinct:
-            return chosen
+    chosen = [order for order in likely if order in usual]
+    if len(chosen) > 1:
+        chosen = [order for order in chosen if length(order, "samples") >= _SHORT]
+    if len(chosen) == 1:
+        return chosen
     return likely
 
 # %% ../../nbs/io/axes.ipynb #071fa417

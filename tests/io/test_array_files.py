@@ -303,3 +303,13 @@ def test_an_npz_that_may_be_turned(tmp_path):
     key = "X:trials,samples,channels"
     assert key in " ".join(load(path).notes)
     check(load(path, data_key=key), names=UNNAMED)
+
+
+def test_more_trials_than_samples_and_no_labels(read):
+    many = np.tile(X, (10, 1, 1)).transpose(1, 2, 0)  # 3 × 50 × 60
+    options = {"sfreq": RATE, "label_from": "name"}
+    with pytest.raises(InputError, match="does not say which axis is which"):
+        read({"eeg": many}, **options)
+    trials = read({"eeg": many}, data_key="eeg:channels,samples,trials", **options)
+    assert trials.X.shape == (60, 3, 50)
+    assert read({"eeg": many[..., :2]}, **options).X.shape == (2, 3, 50)

@@ -3,11 +3,13 @@
 # %% auto #0
 __all__ = ['after_evaluate', 'after_train', 'after_predict', 'after_run', 'after_audit']
 
-# %% ../../nbs/cli/endings.ipynb #0edb16e8
+# %% ../../nbs/cli/endings.ipynb #c4682805
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from ..evaluation.advice import Given, advised, advised_after_run, command_line
 from speecheeg.evaluation.conclusions import (
@@ -90,7 +92,7 @@ def after_predict(result: Result, given: Given, n_unscored: int) -> Conclusion:
     command = given.command("evaluate", model=result.scores["model"].iloc[0])
     return replace(conclusion, step=Step(advice, command))
 
-# %% ../../nbs/cli/endings.ipynb #10628a9b
+# %% ../../nbs/cli/endings.ipynb #f0361266
 def _on_own_studies(summary: Summary) -> tuple[str, ...]:
     "What is said of papers that each ran on their own simulation."
     group = summary.group
@@ -102,7 +104,7 @@ def _on_own_studies(summary: Summary) -> tuple[str, ...]:
     sizes = []
     for paper, own in group.groupby("paper", sort=False):
         best = best_of(own)
-        if not best["above_chance"] and best["detectable"] <= 1:  # NaN if none is
+        if not best["above_chance"] and pd.notna(best["detectable"]):
             sizes.append(f"{best['detectable']:.0%} for {paper}")
     if not sizes:
         return (text,)

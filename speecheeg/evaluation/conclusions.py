@@ -4,12 +4,13 @@
 __all__ = ['WIDTH', 'LOOK_FOR_CONFOUNDS', 'LOOK_AT_THE_TRIALS', 'wrapped', 'counted', 'listed', 'p_text', 'main_rows', 'best_of',
            'rows_of', 'warned_subjects', 'warning_sentence', 'Step', 'Conclusion', 'conclusion_of', 'conclude']
 
-# %% ../../nbs/evaluation/conclusions.ipynb #9f2458e7
+# %% ../../nbs/evaluation/conclusions.ipynb #af54ba10
 import textwrap
 from dataclasses import dataclass
 from html import escape
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -121,11 +122,11 @@ def _what(best: pd.Series, predictions: pd.DataFrame) -> str:
         f"The model was tested on {' or '.join(splits)}."
     )
 
-# %% ../../nbs/evaluation/conclusions.ipynb #5bf21e37
+# %% ../../nbs/evaluation/conclusions.ipynb #32c85fa2
 _NOTICEABLY_UNEQUAL = 1.1  # the largest class, as a multiple of an equal share
 
 
-def _how_well(best: pd.Series, scores: pd.DataFrame) -> str:
+def _how_well(best: pd.Series, scores: pd.DataFrame, n_classes: int) -> str:
     "The score, its interval, and what a constant answer gets."
     name = best["model"]
     if best["variant"]:
@@ -139,6 +140,8 @@ def _how_well(best: pd.Series, scores: pd.DataFrame) -> str:
         f"(95% interval {best['ci_low']:.1%} to {best['ci_high']:.1%}). "
         f"Always giving the same answer gets {best['chance']:.1%}."
     )
+    if not np.isclose(best["chance"], 1 / n_classes):
+        text += f" That is more than 1 in {n_classes}, as some subjects lack classes."
     plain = scores.groupby("subject")[["accuracy", "majority"]].mean().mean()
     if plain["majority"] > _NOTICEABLY_UNEQUAL * best["chance"]:
         text += (
@@ -291,7 +294,7 @@ class Conclusion:
             html += f'<pre style="{style}">{escape(self.step.command)}</pre>'
         return html
 
-# %% ../../nbs/evaluation/conclusions.ipynb #6bb40b6e
+# %% ../../nbs/evaluation/conclusions.ipynb #aa508225
 LOOK_FOR_CONFOUNDS = "Audit the data, to see what else could explain the score."
 LOOK_AT_THE_TRIALS = (
     "Check that the trials and labels are what you expect. If they are, record more: "
@@ -309,7 +312,7 @@ def conclusion_of(
     return Conclusion(
         findings=(
             _what(best, predictions),
-            _how_well(best, scores),
+            _how_well(best, scores, predictions["true"].nunique()),
             _luck(best, scores),
         ),
         warnings=_warnings(scores),

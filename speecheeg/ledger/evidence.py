@@ -4,7 +4,8 @@
 __all__ = ['CONFIDENCE', 'Estimate', 'accuracy_of_trials', 'accuracy_of_subjects', 'estimate_accuracy', 'estimate_gain',
            'more_needed']
 
-# %% ../../nbs/ledger/evidence.ipynb #e32bfcc0
+# %% ../../nbs/ledger/evidence.ipynb #f7a67750
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,10 +43,11 @@ def accuracy_of_trials(accuracy: float, n: int, cross_validated: bool) -> Estima
         at_most = float(stats.beta.ppf(CONFIDENCE, n_right + 1, n_wrong))
     return Estimate(accuracy, at_least, at_most, n, "trials")
 
-# %% ../../nbs/ledger/evidence.ipynb #4702f0ff
+# %% ../../nbs/ledger/evidence.ipynb #5ae4a028
 _WILSON_Z = float(stats.norm.ppf(0.975))
 
 
+@cache
 def _student(n: int, confidence: float = CONFIDENCE) -> float:
     "How many standard errors a bound lies from the mean of `n` values."
     return float(stats.t.ppf(confidence, df=max(n - 1, 1)))

@@ -10,6 +10,7 @@ verdict. All rates are percentages. It takes some minutes.
 """
 
 import argparse
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ FIGURES = [
     (0.8939, 9 / 11),
 ]
 SPREADS = [0.0, 0.05, 0.15]  # standard deviations of the subjects' true accuracies
+SHAPES = ["beta", "normal", "two groups"]
 
 
 class Design(NamedTuple):
@@ -50,12 +52,22 @@ class Design(NamedTuple):
     n_subjects: int
     n_trials: int  # tested, of each subject
     spread: float = 0.0
+    shape: str = "beta"  # of the subjects' true accuracies: one of SHAPES
 
 
 def true_accuracies(rng, truth, design):
-    """Each subject's accuracy, from a beta distribution whose mean is the truth."""
+    """Each subject's accuracy, from a distribution whose mean is the truth.
+
+    A normal one is cut off at 0 and 1, which can move its mean. Of two groups, the
+    upper has a fifth of the people.
+    """
     if design.spread == 0:
         return np.full(design.n_subjects, truth)
+    if design.shape == "normal":
+        return rng.normal(truth, design.spread, design.n_subjects).clip(0, 1)
+    if design.shape == "two groups":
+        is_upper = rng.random(design.n_subjects) < 0.2
+        return truth + design.spread * np.where(is_upper, 2, -0.5)
     weight = truth * (1 - truth) / design.spread**2 - 1
     return rng.beta(truth * weight, (1 - truth) * weight, design.n_subjects)
 
@@ -66,11 +78,14 @@ def right_answers(rng, truth, design):
     return rng.binomial(design.n_trials, accuracies, size=(2, design.n_subjects))
 
 
+one_subject = cache(accuracy_of_trials)  # few counts are possible, and they recur
+
+
 def estimate(n_right, design):
     """The ledger's bounds for these numbers of right answers."""
     accuracies = n_right / design.n_trials
     if design.n_subjects == 1:
-        return accuracy_of_trials(accuracies[0], design.n_trials, False)
+        return one_subject(accuracies[0], design.n_trials, False)
     return accuracy_of_subjects(accuracies, design.n_subjects * design.n_trials)
 
 
@@ -138,13 +153,20 @@ CASES = {
 
 
 def case_table(rng, n_draws):
-    """The four cases, and the last again with other spreads."""
+    """The four cases, and the last again with other spreads, over all the shapes."""
     cases = dict(CASES)
     for spread in (0.0, 0.08, 0.1):
         design = Design(11, 33, spread)
         cases[f"as published, spread {spread}"] = (0.2479, 1 / 11, 0.2479, design)
-    found = {name: figure_rates(rng, *case, n_draws) for name, case in cases.items()}
-    return pd.concat(found)
+
+    rows = {}
+    for name, (*claim, design) in cases.items():
+        found = []
+        for shape in SHAPES if design.spread else SHAPES[:1]:
+            shaped = design._replace(shape=shape)
+            found.append(figure_rates(rng, *claim, shaped, n_draws))
+        rows[name] = pd.concat(found).agg(["min", "max"]).unstack()
+    return pd.DataFrame(rows).T
 
 
 def advice_table(rng, n_draws):
@@ -162,7 +184,7 @@ def advice_table(rng, n_draws):
             larger = design._replace(**size)
             second = estimate(right_answers(rng, truth, larger)[0], larger)
             decided.append(evidence(second.at_least, second.at_most, target) != "open")
-        rows[design] = 100 * np.mean(decided)
+        rows[design[:3]] = 100 * np.mean(decided)
     return pd.Series(rows)
 
 
@@ -220,7 +242,7 @@ def comparison_table(rng, n_draws):
                 ]
                 found.append(comparison_rates(target, draws))
             extremes = pd.concat(found).agg(["min", "max"])
-            rows[name, *design, truth] = extremes.unstack()
+            rows[name, *design[:3], truth] = extremes.unstack()
     return pd.DataFrame(rows).T
 
 
@@ -248,11 +270,16 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--draws", type=int, default=1000, help="for each case")
-    n_draws = parser.parse_args().draws
+    parser.parse_args()
 
-    tables = [case_table, figure_table, advice_table, comparison_table, envelope_table]
-    for table in tables:
+    draws_for_each_case = {
+        case_table: 1000,
+        figure_table: 1000,
+        advice_table: 1000,
+        comparison_table: 300,
+        envelope_table: 300,
+    }
+    for table, n_draws in draws_for_each_case.items():
         found = table(np.random.default_rng(SEED), n_draws)
         print(table.__doc__.splitlines()[0])
         print(found.to_string(float_format="{:.1f}".format), end="\n\n", flush=True)

@@ -114,8 +114,8 @@ def _add_compute_options(
     text = "fit the folds on this Dask cluster instead"
     add("--scheduler", metavar="ADDRESS", help=text)
 
-# %% ../../nbs/cli/parser.ipynb #fe862ae7
-_MODELS = f"from: {', '.join(DECODERS)}"
+# %% ../../nbs/cli/parser.ipynb #b93710e2
+_MODELS = f"default: fusion; from: {', '.join(DECODERS)}"
 _RESULTS_FOLDER: dict[str, Any] = {
     "default": "results",
     "type": os.path.expanduser,  # the shells of Windows leave ~ as it is
@@ -145,13 +145,13 @@ def _run_arguments(parser: ArgumentParser) -> None:
     add("--table", action="store_true", help=text)
     _add_compute_options(parser, default_profile="quick", several_seeds=True)
 
-# %% ../../nbs/cli/parser.ipynb #cell-10
+# %% ../../nbs/cli/parser.ipynb #02fa9106
 def _evaluate_arguments(parser: ArgumentParser) -> None:
     "The arguments of `speecheeg evaluate`."
     _add_data_options(parser)
     add = parser.add_argument
     add("dataset", metavar="D", help=_DATASET)
-    add("--model", nargs="+", required=True, metavar="M", help=_MODELS)
+    add("--model", nargs="+", default=["fusion"], metavar="M", help=_MODELS)
     text = (
         "strict (default), paper, official, by-recording, chronological, "
         "shuffled or by-subject"
@@ -171,13 +171,13 @@ def _audit_arguments(parser: ArgumentParser) -> None:
     add("--out", **_RESULTS_FOLDER)
     _add_compute_options(parser, default_profile=None, several_seeds=False)
 
-# %% ../../nbs/cli/parser.ipynb #cell-12
+# %% ../../nbs/cli/parser.ipynb #1f39dac7
 def _train_arguments(parser: ArgumentParser) -> None:
     "The arguments of `speecheeg train`."
     _add_data_options(parser)
     add = parser.add_argument
     add("dataset", metavar="D", help=_DATASET)
-    add("--model", required=True, metavar="M", help=_MODELS)
+    add("--model", default="fusion", metavar="M", help=_MODELS)
     text = "default: strict for one subject, by-subject for several"
     add("--protocol", metavar="P", help=text)
     add("--out", required=True, metavar="FILE")

@@ -41,8 +41,10 @@ website:
           - nbs/guide/reading.ipynb
           - nbs/guide/own_data.ipynb
           - nbs/guide/lab_files.ipynb
+          - nbs/guide/conclusions.ipynb
           - nbs/guide/public_datasets.ipynb
           - nbs/guide/catalogue.ipynb
+          - nbs/guide/verdicts.ipynb
           - nbs/guide/audit.ipynb
           - nbs/guide/decoders.ipynb
           - nbs/guide/sweeps.ipynb
@@ -209,7 +211,13 @@ website:
               - nbs/audit/auditing.ipynb
               - nbs/audit/records.ipynb
           - section: Ledger
-            contents: "nbs/ledger/*.ipynb"
+            contents:
+              - nbs/ledger/claims.ipynb
+              - nbs/ledger/evidence.ipynb
+              - nbs/ledger/margins.ipynb
+              - nbs/ledger/main_claims.ipynb
+              - nbs/ledger/pairing.ipynb
+              - nbs/ledger/verdicts.ipynb
           - section: Runs
             contents: "nbs/runs/*.ipynb"
           - section: Site
@@ -267,6 +275,22 @@ format:
         main table.dataframe { border: 0; border-collapse: collapse; font-size: 13px; margin-bottom: 1em; }
         main table.dataframe tr { border-bottom: 1px solid #dee2e6; }
         main table.dataframe th, main table.dataframe td { border: 0; padding: 0.25em 0.55em; text-align: left; }
+
+        /* A table of claims wraps, and on a phone each row becomes a card. */
+        main table.cards { display: table; width: 100%; table-layout: fixed; font-size: 0.88em; border-collapse: collapse; margin: 0.5em 0 1.5em; }
+        .cards tr { border-bottom: 1px solid #dee2e6; }
+        .cards th, .cards td { padding: 0.5em; text-align: left; vertical-align: top; overflow-wrap: anywhere; }
+        .cards th:first-child { width: 26%; }
+        .cards td > * { display: block; }
+        .cards small { color: #555; margin-bottom: 0.2em; }
+        @media (max-width: 700px) {
+          main table.cards, .cards tbody, .cards tr, .cards td { display: block; }
+          .cards thead, .cards td.empty { display: none; }
+          .cards tr { padding: 0.6em 0; }
+          .cards td { border: 0; padding: 0.15em 0; }
+          .cards td + td { position: relative; padding-left: 9.2em; }
+          .cards td + td::before { content: attr(data-heading); position: absolute; left: 0; color: #555; }
+        }
 
         /* A figure fits the column, and a tap shows it at its full size. */
         main figure { margin: 1em 0; overflow-x: auto; outline: none; }

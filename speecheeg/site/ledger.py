@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['claims_page', 'front_summary']
 
-# %% ../../nbs/site/ledger.ipynb #43b76c3d
+# %% ../../nbs/site/ledger.ipynb #8e4e3ad4
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,7 +16,7 @@ from ..ledger.margins import MARGIN_WITHOUT_LEAD, SMALLEST_GAIN, WIDEST_MARGIN
 from ..ledger.verdicts import VERDICTS, together
 from ..runs.elsewhere import comparisons_elsewhere
 from ..runs.results import Run
-from .cards import CARD_STYLE, Cell, Line, cards
+from .cards import Cell, Line, cards
 from .pages import folded, literal, page, raw
 
 # %% ../../nbs/site/ledger.ipynb #72a25768
@@ -283,7 +283,7 @@ def _figures_section(entries: pd.DataFrame) -> list[str]:
             blocks.append(folded(f"{name}, {dataset} data: {tally}", cards(rows)))
     return blocks
 
-# %% ../../nbs/site/ledger.ipynb #83cdd78f
+# %% ../../nbs/site/ledger.ipynb #972422ca
 _OPENING = (
     "Each is tested twice: as the paper did, and strictly, so that nothing about the "
     "test trials can help the method. Under each result is the range in which the "
@@ -325,7 +325,6 @@ def claims_page(entries: pd.DataFrame, runs: Sequence[Run] = ()) -> str:
         meanings.append(f"- **{verdict.capitalize()}.** {meaning}")
     return page(
         "Claims ledger",
-        raw(CARD_STYLE),
         _tally(entries),
         _OPENING,
         *_main_section(entries),

@@ -48,6 +48,7 @@ def test_equations_search_links_and_text(page, tmp_path, cli):
     page.wait_for_url("**/claims.html")  # until its scripts have loaded
     command = "speecheeg run nes --dataset karaone --profile paper"
     assert command in page.inner_text("main")
+    assert "\nThe nes paper" in page.locator(".cards td").first.inner_text()
 
     page.keyboard.press("/")
     page.keyboard.type("Stiefel")

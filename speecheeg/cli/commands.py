@@ -255,13 +255,13 @@ def audit(args: Namespace) -> int:
     print_conclusion(after_audit(content, done.folder, given))
     return 0
 
-# %% ../../nbs/cli/commands.ipynb #cell-15
+# %% ../../nbs/cli/commands.ipynb #2604eac7
 def _report_notes(runs: list[Run]) -> None:
     "Say, once each, what the runs changed or left out."
     notes = []
     for done in runs:
         notes += done.record.get("notes", [])
-        notes += done.record.get("left_out", [])
+        notes += [f"Left out. {part}" for part in done.record.get("left_out", [])]
     for note in without_repeats(notes):
         report(f"note: {note}")
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['after_evaluate', 'after_train', 'after_predict', 'after_run', 'after_audit']
 
-# %% ../../nbs/cli/endings.ipynb #c4682805
+# %% ../../nbs/cli/endings.ipynb #b923b0e5
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -28,7 +28,7 @@ from ..evaluation.scores import Result
 from ..evaluation.tables import read_table
 from ..runs.planning import without_repeats
 from ..runs.results import Run
-from ..runs.summary import Summary, n_other_tries
+from ..runs.summary import Summary, n_other_tries, own_methods
 
 # %% ../../nbs/cli/endings.ipynb #4b28e12c
 def _doubting(conclusion: Conclusion, *doubts: str) -> Conclusion:
@@ -92,20 +92,18 @@ def after_predict(result: Result, given: Given, n_unscored: int) -> Conclusion:
     command = given.command("evaluate", model=result.scores["model"].iloc[0])
     return replace(conclusion, step=Step(advice, command))
 
-# %% ../../nbs/cli/endings.ipynb #f0361266
+# %% ../../nbs/cli/endings.ipynb #940f125c
 def _on_own_studies(summary: Summary) -> tuple[str, ...]:
     "What is said of papers that each ran on their own simulation."
-    group = summary.group
     text = (
         "Each paper ran on a simulation of its own, which checks its code. "
         "The scores count each class equally, and cannot be compared between papers. "
         "'chance' is what always giving the same answer gets."
     )
     sizes = []
-    for paper, own in group.groupby("paper", sort=False):
-        best = best_of(own)
-        if not best["above_chance"] and pd.notna(best["detectable"]):
-            sizes.append(f"{best['detectable']:.0%} for {paper}")
+    for row in own_methods(summary.group):
+        if not row["above_chance"] and pd.notna(row["detectable"]):
+            sizes.append(f"{row['detectable']:.0%} for {row['paper']}")
     if not sizes:
         return (text,)
     missed = (
@@ -118,21 +116,21 @@ def _on_own_studies(summary: Summary) -> tuple[str, ...]:
 def _of_several_papers(summary: Summary, own_study: bool) -> Conclusion:
     "The conclusion about the best model, widened to all the papers."
     conclusion = summary.conclusion
-    papers = summary.group.groupby("paper", sort=False)
-    n_above = papers["above_chance"].any().sum()
+    methods = own_methods(summary.group)
+    n_above = sum(row["above_chance"] for row in methods)
     dataset = summary.group["dataset"].iloc[0]
     count = (
-        f"On {dataset}, a model is above chance in {n_above} of "
-        f"{len(papers)} papers, allowing for the {len(summary.group)} models tried."
+        f"On {dataset}, the method is above chance in {n_above} of "
+        f"{len(methods)} papers, allowing for the {len(summary.group)} models tried."
     )
     findings = _on_own_studies(summary) if own_study else conclusion.findings
 
     papers_with: dict[str, list[str]] = {}
-    for paper, own in papers:
-        for code in warned_subjects(rows_of(best_of(own), summary.scores)):
-            papers_with.setdefault(code, []).append(paper)
+    for row in [*methods, best_of(summary.group)]:
+        for code in warned_subjects(rows_of(row, summary.scores)):
+            papers_with.setdefault(code, []).append(row["paper"])
     warnings = {
-        code: warning_sentence(code, where=", ".join(names))
+        code: warning_sentence(code, where=", ".join(without_repeats(names)))
         for code, names in papers_with.items()
     }
     return replace(
@@ -154,8 +152,8 @@ def after_run(summary: Summary, runs: list[Run], given: Given) -> Conclusion:
         conclusion = _of_several_papers(summary, own_study)
     return advised_after_run(conclusion, given, papers, profile, own_study)
 
-# %% ../../nbs/cli/endings.ipynb #60777069
-_FIRST_MODELS = ["tangent", "fusion"]
+# %% ../../nbs/cli/endings.ipynb #7ab8dee7
+_FIRST_MODELS = ["fusion", "tangent"]
 
 
 def _after_failures(failed: list[str], given: Given) -> Step:

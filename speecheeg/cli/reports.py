@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['print_conclusion', 'print_warnings', 'print_evaluation', 'print_papers', 'print_audit']
 
-# %% ../../nbs/cli/reports.ipynb #f325e90e
+# %% ../../nbs/cli/reports.ipynb #6cfbddf0
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +11,6 @@ import pandas as pd
 
 from speecheeg.evaluation.conclusions import (
     Conclusion,
-    best_of,
     listed,
     p_text,
     rows_of,
@@ -20,7 +19,7 @@ from speecheeg.evaluation.conclusions import (
 )
 from ..evaluation.display import column_meanings, group_table, subject_table
 from ..evaluation.flags import WARNINGS
-from ..runs.summary import Summary
+from ..runs.summary import Summary, own_methods
 
 # %% ../../nbs/cli/reports.ipynb #70d22f44
 def print_conclusion(conclusion: Conclusion) -> None:
@@ -53,17 +52,17 @@ def print_evaluation(scores: pd.DataFrame, group: pd.DataFrame) -> None:
         print(f"\n{group_table(group.sort_values('model'), caption)}")
     print(f"\n{wrapped(column_meanings(group))}")
 
-# %% ../../nbs/cli/reports.ipynb #72d65927
-def _paper_line(best: pd.Series, scores: pd.DataFrame) -> str:
-    "One paper's best model, its score, and whether that could be chance."
-    outcome = "above chance" if best["above_chance"] else "could be chance"
-    if warned_subjects(rows_of(best, scores)):
+# %% ../../nbs/cli/reports.ipynb #04ab6347
+def _paper_line(row: pd.Series, scores: pd.DataFrame) -> str:
+    "One paper's model, its score, and whether that could be chance."
+    outcome = "above chance" if row["above_chance"] else "could be chance"
+    if warned_subjects(rows_of(row, scores)):
         outcome += "*"
-    interval = f"({best['ci_low']:.0%} to {best['ci_high']:.0%})"
+    interval = f"({row['ci_low']:.0%} to {row['ci_high']:.0%})"
     return (
-        f"  {best['paper']:14}{best['model']:14}{best['balanced_accuracy']:6.1%} "
-        f"{interval:15}chance {best['chance']:5.1%}  "
-        f"{p_text(best['p_corrected']):11}{outcome}"
+        f"  {row['paper']:14}{row['model']:14}{row['balanced_accuracy']:6.1%} "
+        f"{interval:15}chance {row['chance']:5.1%}  "
+        f"{p_text(row['p_corrected']):11}{outcome}"
     )
 
 
@@ -71,15 +70,15 @@ def print_papers(summary: Summary, profile: str) -> None:
     "Print a line for each paper that was run on one dataset."
     first = summary.group.iloc[0]
     heading = (
-        f"Each paper's best model on {first['dataset']} "
+        f"Each paper's method on {first['dataset']} "
         f"({first['source']} data, {profile} profile), with its 95% interval:"
     )
     print(f"\n{wrapped(heading)}")
 
-    bests = [best_of(own) for _, own in summary.group.groupby("paper", sort=False)]
-    for best in bests:
-        print(_paper_line(best, summary.scores))
-    behind = pd.concat(rows_of(best, summary.scores) for best in bests)
+    methods = own_methods(summary.group)
+    for row in methods:
+        print(_paper_line(row, summary.scores))
+    behind = pd.concat(rows_of(row, summary.scores) for row in methods)
     codes = list(warned_subjects(behind))
     if codes:
         print(wrapped(f"* has a warning: {', '.join(codes)}", "  "))

@@ -198,7 +198,7 @@ def _doubts(best: pd.Series) -> tuple[str, ...]:
         )
     return tuple(doubts)
 
-# %% ../../nbs/evaluation/conclusions.ipynb #97303e1f
+# %% ../../nbs/evaluation/conclusions.ipynb #f8a6a717
 def _for_whom(best: pd.Series, scores: pd.DataFrame) -> str:
     "How far a score that is above chance generalises."
     if best["n_subjects"] == 1:
@@ -210,10 +210,10 @@ def _for_whom(best: pd.Series, scores: pd.DataFrame) -> str:
     span = f"{best['people_low']:.0%} to {best['people_high']:.0%}"
     if best["people_low"] > best["chance"]:
         return f"{alone} Other people like them would average {span}."
-    return (
-        f"{alone} They are too few or too different to show that it holds for other "
-        f"people, whose mean could be anything from {span}."
-    )
+    unknown = "They are too few or too different to show that it holds for other people"
+    if (best["people_low"], best["people_high"]) == (0, 1):
+        return f"{alone} {unknown}."
+    return f"{alone} {unknown}, whose mean could be anything from {span}."
 
 
 def _could_have_shown(best: pd.Series) -> str:

@@ -79,6 +79,12 @@ def test_train_and_predict(cli):
     assert "have no score" in predicted(new[new.y == "ba"])
 
 
+def test_the_default_model_is_fusion():
+    parse = make_parser().parse_args
+    assert parse(["evaluate", "data"]).model == ["fusion"]
+    assert parse(["train", "data", "--out", "file"]).model == "fusion"
+
+
 def drawn_result(paper, accuracies, seed=0):
     """A result with a model of each accuracy, made without fitting."""
     rng = np.random.default_rng(seed)
@@ -96,7 +102,10 @@ def drawn_result(paper, accuracies, seed=0):
 def sweep(monkeypatch):
     """Stored runs of two papers with two seeds, and a failure, in place of a sweep."""
     out = Path("results")
-    papers = {"nes": {"nes-i": 0.5, "nes-g": 0.95}, "corrnet": {"gmm-hmm": 0.4}}
+    papers = {
+        "nes": {"nes-i": 0.5, "nes-g": 0.95},
+        "corrnet": {"corrnet": 0.4, "gmm-hmm": 0.8},  # only its rival succeeds
+    }
     for paper, accuracies in papers.items():
         for seed in (0, 1):
             write_run(
@@ -127,7 +136,7 @@ def test_run_gives_a_line_for_each_paper(cli, sweep):
     assert corrnet.endswith("could be chance")
 
     text, step = ending(printed.out)
-    assert "in 1 of 2 papers, allowing for the 3 models tried" in text
+    assert "in 1 of 2 papers, allowing for the 4 models tried" in text
     assert "60 test trials" in text
     assert (step.command, step.dataset, step.band) == ("audit", "data/mine", [7, 30])
 

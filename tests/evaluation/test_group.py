@@ -84,6 +84,15 @@ def test_the_commonest_answer_is_no_better_than_chance():
     assert "it got 87.5% and the commonest answer 87.5%" in text
 
 
+def test_a_chance_level_that_missing_classes_raise_is_explained():
+    whole = result_of(Design(2, (10, 10, 10)), 0.5)
+    assert "lack classes" not in words(whole)
+
+    table = whole.predictions.query("subject == '0' or true != 2")
+    text = words(Result(score_predictions(table), table))
+    assert "gets 41.7%. That is more than 1 in 3" in text
+
+
 def test_a_perfect_score_on_four_recordings_proves_nothing():
     table = result_of(Design(1, (40, 40)), 1.0).predictions
     table["unit"] = table["trial"] // 20

@@ -222,7 +222,8 @@ def real(folder, n_studies=60):
 
 
 def show(name, rates):
-    text = ", ".join(f"{what} {rate:.1%}" for what, rate in rates.items())
+    known = pd.Series(rates).dropna()  # one subject says nothing of other people
+    text = ", ".join(f"{what} {rate:.1%}" for what, rate in known.items())
     print(f"{name}: {text}", flush=True)
 
 

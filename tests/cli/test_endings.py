@@ -1,5 +1,6 @@
 """Every command that scores ends with a conclusion, and its next step can be pasted."""
 
+import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -141,6 +142,17 @@ def test_run_gives_a_line_for_each_paper(cli, sweep):
     assert (step.command, step.dataset, step.band) == ("audit", "data/mine", [7, 30])
 
     assert "nes-i" in cli("run", "--table", status=2).out
+
+
+def test_papers_on_their_own_studies_are_not_ranked(cli, sweep):
+    for run in sweep:
+        run.record["own_study"] = True
+        run.record["parameters"]["dataset"] = "simulated"
+
+    text, step = ending(cli("run", status=2).out)
+    assert "The best of" not in text
+    assert re.search(r"four times in five: \d+% for corrnet\.", text)
+    assert (step.command, step.dataset) == ("run", ["simulated-null"])
 
 
 def test_the_site_has_each_papers_conclusion(sweep):

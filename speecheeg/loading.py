@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SIMULATED', 'is_understood', 'dataset_name', 'source_files', 'open_dataset', 'load']
 
-# %% ../nbs/loading.ipynb #ede5fd23
+# %% ../nbs/loading.ipynb #1ceb0a92
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,7 @@ from .io.selection import SELECTION_OPTIONS, Selection
 from .simulation.confounds import plant
 from .simulation.design import SHAPES
 from .simulation.simulator import simulated_dataset
+from .terminal import readable
 
 # %% ../nbs/loading.ipynb #b51ff2b5
 def _simulated_designs() -> dict[str, dict[str, Any]]:
@@ -104,7 +105,7 @@ def _locate(dataset: str | Path) -> Path:
         raise InputError(dataset, cause, f"Check the path, or use one of: {names}.")
     return path
 
-# %% ../nbs/loading.ipynb #cell-10
+# %% ../nbs/loading.ipynb #3630649e
 def dataset_name(dataset: str | Path) -> str:
     "What a dataset is called in scores and folders: its name, or the end of its path."
     if _is_simulated(dataset) or _is_public(dataset):
@@ -115,7 +116,7 @@ def dataset_name(dataset: str | Path) -> str:
     name = path.name
     if not path.is_dir():
         name = Path(name.removesuffix(".gz")).stem
-    return name or "data"
+    return readable(name) or "data"
 
 
 def source_files(dataset: str, events: str | None = None) -> list[Path]:

@@ -3,9 +3,8 @@
 # %% auto #0
 __all__ = ['Options', 'option_words', 'as_command', 'patterns_for', 'Advice', 'advise']
 
-# %% ../../nbs/cli/advice.ipynb #7ab7e640
+# %% ../../nbs/cli/advice.ipynb #bae41ce6
 import re
-import shlex
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,8 +18,9 @@ from ..errors import InputError
 from ..io.folders import find_origins
 from ..io.selection import Selection, flag
 from ..loading import open_dataset, source_files
+from ..terminal import shell_command
 
-# %% ../../nbs/cli/advice.ipynb #edaa11cb
+# %% ../../nbs/cli/advice.ipynb #81d4ea19
 Options = dict[str, Any]
 
 _PLACEHOLDERS = {"sfreq": "HZ", "events": "TABLE", "unit": "UNIT", "tmax": "SECONDS"}
@@ -44,7 +44,7 @@ def option_words(options: Options) -> list[str]:
 
 def as_command(dataset: str, options: Options) -> str:
     "The command that inspects a dataset with these options of `load`."
-    return shlex.join(["speecheeg", "inspect", dataset, *option_words(options)])
+    return shell_command(["speecheeg", "inspect", dataset, *option_words(options)])
 
 # %% ../../nbs/cli/advice.ipynb #b857b688
 _SEPARATOR = r"[-_ ]+"

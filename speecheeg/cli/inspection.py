@@ -3,10 +3,9 @@
 # %% auto #0
 __all__ = ['inspect_dataset']
 
-# %% ../../nbs/cli/inspection.ipynb #adebf4bf
+# %% ../../nbs/cli/inspection.ipynb #91f3f909
 import json
 import re
-import shlex
 import sys
 import textwrap
 import warnings
@@ -45,6 +44,7 @@ from ..io.recordings import events_in, survey, table_for
 from ..io.samples import TEXT_SUFFIXES, describe_header
 from ..io.selection import Selection
 from ..loading import is_understood, open_dataset, source_files
+from ..terminal import shell_command
 
 # %% ../../nbs/cli/inspection.ipynb #9a840502
 _NAME_WIDTH = 12
@@ -150,7 +150,7 @@ def _glimpse(
             known = describe_header(origin.where)
     return replace(known, file=origin.label), Selection()
 
-# %% ../../nbs/cli/inspection.ipynb #97731f9b
+# %% ../../nbs/cli/inspection.ipynb #74a3db9e
 _ANY_RATE = 250.0
 _SAMPLES_SEEN = 10_000
 
@@ -176,7 +176,7 @@ def _shape_and_size(origin: Origin, options: dict[str, Any]) -> dict[str, Any]:
             X = found.raw.get_data(stop=_SAMPLES_SEEN)[None]
             facts = {"n_times": int(found.raw.n_times)}
         facts |= {"n_channels": X.shape[1]}
-        supposing = shlex.join(option_words(tried))
+        supposing = shell_command(option_words(tried))
         return {"supposing": supposing, **facts, "usual_size": usual_size(X)}
     return {}
 

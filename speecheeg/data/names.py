@@ -3,16 +3,18 @@
 # %% auto #0
 __all__ = ['as_names', 'natural', 'match_names', 'listed']
 
-# %% ../../nbs/data/names.ipynb #cell-2
+# %% ../../nbs/data/names.ipynb #f9848c76
 import re
 from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..terminal import readable
 
-# %% ../../nbs/data/names.ipynb #cell-5
+# %% ../../nbs/data/names.ipynb #af6e76f7
 def as_names(value: Any) -> tuple[str, ...] | None:
     """The different names in a sequence, a single value or text, or None for no names.
 
@@ -31,13 +33,14 @@ def as_names(value: Any) -> tuple[str, ...] | None:
 
     if not names:
         return None
-    return tuple(dict.fromkeys(names))
+    return tuple(dict.fromkeys(map(readable, names)))
 
-# %% ../../nbs/data/names.ipynb #cell-8
+# %% ../../nbs/data/names.ipynb #fcbc0b23
 def natural(name: object) -> list[Any]:
     "A sort key that puts run-2 before run-10."
+    text = name.as_posix() if isinstance(name, PurePath) else str(name)  # any system's
     # The group keeps the digits, so the parts alternate: text, number, text, ...
-    parts: list[Any] = re.split(r"([0-9]+)", str(name))
+    parts: list[Any] = re.split(r"([0-9]+)", text)
     parts[1::2] = [int(digits) for digits in parts[1::2]]
     return parts
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['subject_of', 'visible_files', 'find_origins', 'open_recordings']
 
-# %% ../../nbs/io/folders.ipynb #f9a8ee70
+# %% ../../nbs/io/folders.ipynb #aea53242
 from pathlib import Path
 
 from ..data.dataset import Dataset
@@ -21,8 +21,9 @@ from speecheeg.io.formats import (
 from .paths import find_places, subject_among
 from .pipeline import Origin
 from .recordings import combine, survey
-from .samples import holds_numbers
+from .samples import holds_numbers, is_the_guis_copy
 from .selection import Selection
+from ..terminal import readable
 
 # %% ../../nbs/io/folders.ipynb #ce7e221f
 def subject_of(file: Path, root: Path) -> str:
@@ -30,12 +31,15 @@ def subject_of(file: Path, root: Path) -> str:
     *folders, name = file.relative_to(root).parts
     return subject_among(folders, name, root)
 
-# %% ../../nbs/io/folders.ipynb #cell-8
-_HIDDEN = (".", "__MACOSX")
+# %% ../../nbs/io/folders.ipynb #8ef6b522
+_HIDDEN = (
+    *(".", "__MACOSX"),
+    *("~$", "Thumbs.db", "desktop.ini", "$RECYCLE.BIN", "System Volume Information"),
+)
 
 
 def visible_files(root: Path) -> list[Path]:
-    "Everything below a folder, except what is hidden or left behind by an archiver."
+    "Everything below a folder, except what is hidden or left behind by the system."
     files = []
     to_visit = [root]
     visited = set()
@@ -53,9 +57,8 @@ def visible_files(root: Path) -> list[Path]:
                 files.append(path)
     return sorted(files, key=natural)
 
-# %% ../../nbs/io/folders.ipynb #cell-11
+# %% ../../nbs/io/folders.ipynb #86a4d918
 _DESCRIPTIONS = (".json", ".md")
-_FILES_LISTED = 8
 
 
 def _event_tables(files: list[Path], selection: Selection) -> set[Path]:
@@ -71,17 +74,20 @@ def _event_tables(files: list[Path], selection: Selection) -> set[Path]:
 
 
 def _unread_notes(unread: list[Path], root: Path) -> list[str]:
-    "A note on those of the unread files that are not expected beside a recording."
-    names = []
+    "Notes on those of the unread files that are not expected beside a recording."
+    names_by_reason: dict[str, list[str]] = {}
     for file in unread:
-        if not is_companion(file) and file.suffix.lower() not in _DESCRIPTIONS:
-            names.append(file.relative_to(root).as_posix())
-    if not names:
-        return []
-    listed = ", ".join(names[:_FILES_LISTED])
-    if len(names) > _FILES_LISTED:
-        listed += ", …"
-    return [f"Not read, because they are not recordings: {listed}."]
+        if is_companion(file) or file.suffix.lower() in _DESCRIPTIONS:
+            continue
+        reason = "they are not recordings"
+        if is_the_guis_copy(file):
+            reason = "they repeat the OpenBCI GUI's own files"
+        name = file.relative_to(root).as_posix()
+        names_by_reason.setdefault(reason, []).append(name)
+    return [
+        f"Not read, because {reason}: {listed(names)}."
+        for reason, names in names_by_reason.items()
+    ]
 
 # %% ../../nbs/io/folders.ipynb #54851f4c
 _ARCHIVES = (".zip", ".bz2", ".tar", ".tar.gz")
@@ -126,7 +132,7 @@ def _recordings_in(root: Path, selection: Selection) -> tuple[list[Path], list[s
         )
     return chosen, notes
 
-# %% ../../nbs/io/folders.ipynb #48fbc209
+# %% ../../nbs/io/folders.ipynb #bb831407
 def find_origins(path: Path, selection: Selection) -> tuple[list[Origin], list[str]]:
     "The recordings at a path, and notes on what was passed over or assumed."
     if is_plain_folder(path):
@@ -142,7 +148,7 @@ def find_origins(path: Path, selection: Selection) -> tuple[list[Origin], list[s
     places, assumed = find_places(files, root, selection)
     origins = []
     for file, place in places.items():
-        label = file.relative_to(root).as_posix()
+        label = readable(file.relative_to(root).as_posix())
         origins.append(Origin(file, label, place.subject, place=place))
     return origins, notes + assumed
 

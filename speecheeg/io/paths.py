@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SITTING', 'subject_among', 'Place', 'find_places']
 
-# %% ../../nbs/io/paths.ipynb #3ca6d531
+# %% ../../nbs/io/paths.ipynb #8dda4e53
 import re
 import unicodedata
 from collections import Counter
@@ -15,6 +15,7 @@ from ..data.names import listed
 from ..data.trials import UNLABELLED
 from ..errors import InputError
 from .selection import Selection
+from ..terminal import readable
 
 # %% ../../nbs/io/paths.ipynb #22ed0654
 _SITTING_WORD = r"""(?: ses | sess | session | sitting | sesi[oó]n | sess[aã]o
@@ -57,13 +58,13 @@ def _person_in(folder: str) -> str:
         return folder  # words after the number could be anything
     return _person_in(folder[: sitting.start()].rstrip(" ._-"))
 
-# %% ../../nbs/io/paths.ipynb #17b83e8a
+# %% ../../nbs/io/paths.ipynb #caa9baa7
 # "sub-" and then letters or digits, unless it is the end of a longer word.
 _SUBJECT = re.compile(r"(?<![^\W_])sub-[^\W_]+")
 
 
-def subject_among(folders: Sequence[str], name: str, root: Path) -> str:
-    "The subject of the file `name`, which these folders lead to from `root`."
+def _subject_in(folders: Sequence[str], name: str, root: Path) -> str:
+    "The part of a path that stands for its subject."
     for part in (*folders, name):
         found = _SUBJECT.search(part)
         if found:
@@ -76,6 +77,11 @@ def subject_among(folders: Sequence[str], name: str, root: Path) -> str:
         if person:
             return person
     return root.resolve().name
+
+
+def subject_among(folders: Sequence[str], name: str, root: Path) -> str:
+    "The subject of the file `name`, which these folders lead to from `root`."
+    return readable(_subject_in(folders, name, root))
 
 # %% ../../nbs/io/paths.ipynb #83dceb48
 @dataclass(frozen=True)
@@ -94,10 +100,10 @@ def _plain_place(file: Path, root: Path) -> Place:
     *folders, name = file.relative_to(root).parts
     return Place(subject_among(folders, name, root), rest="/".join([*folders, name]))
 
-# %% ../../nbs/io/paths.ipynb #7b02959a
+# %% ../../nbs/io/paths.ipynb #d69e72b6
 def _composed(text: str) -> str:
     "Text with each accented letter as one character."
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", readable(text))
 
 # %% ../../nbs/io/paths.ipynb #55d74228
 def _class_depth(folders_of: Sequence[Sequence[str]]) -> int:

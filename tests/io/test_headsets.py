@@ -134,7 +134,9 @@ def test_the_guis_two_files_are_one_recording(tmp_path):
     samples = samples_of("gui-5-cyton")
     save(tmp_path / "OpenBCI-RAW-2024.txt", files.openbci_5(samples))
     save(tmp_path / "BrainFlow-RAW_2024_0.csv", files.brainflow(samples, 22))
-    check(load(tmp_path, tmax=TMAX))
+    trials = load(tmp_path, tmax=TMAX)
+    check(trials)
+    assert any("repeat the OpenBCI GUI's" in note for note in trials.notes)
 
 
 @pytest.mark.parametrize("index", [False, True])
@@ -160,7 +162,9 @@ def test_brainflows_other_sensors_are_not_eeg(tmp_path):
     with pytest.raises(InputError, match="not the columns or the rate of a board"):
         load(path)
     save(tmp_path / "eeg.csv", files.brainflow(stream(250, 8), 22))
-    check(load(tmp_path, tmax=TMAX))
+    trials = load(tmp_path, tmax=TMAX)
+    check(trials)
+    assert any("repeat the OpenBCI GUI's" in note for note in trials.notes)
 
 
 def test_mind_monitor_at_one_row_a_second(tmp_path):

@@ -40,6 +40,7 @@ website:
         contents:
           - nbs/guide/reading.ipynb
           - nbs/guide/own_data.ipynb
+          - nbs/guide/headsets.ipynb
           - nbs/guide/lab_files.ipynb
           - nbs/guide/conclusions.ipynb
           - nbs/guide/public_datasets.ipynb

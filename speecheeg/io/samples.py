@@ -325,7 +325,7 @@ def _as_raw(
     info = mne.create_info(names, pace.rate, kinds)
     return mne.io.RawArray(bridged(data, pace.axis), info, verbose="error")
 
-# %% ../../nbs/io/samples.ipynb #0c847bb5
+# %% ../../nbs/io/samples.ipynb #6c13a5cc
 def read_csv_export(path: Path, selection: Selection) -> Continuous:
     "A table of samples as a recording, with what was read and what was assumed."
     layout = find_layout(path)
@@ -366,6 +366,7 @@ def read_csv_export(path: Path, selection: Selection) -> Continuous:
         notes,
         read,
         pauses=[pace.axis.samples[pause.row] / pace.rate for pause in pauses],
+        pause_lengths=[pause.seconds for pause in pauses],
     )
 
 

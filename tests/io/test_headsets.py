@@ -204,3 +204,11 @@ def test_an_unused_input_can_be_asked_for(tmp_path):
     assert reading.labels == "the column 'Marker0'"
     wanted = ["TP9", "Right AUX"]
     assert load(path, tmax=TMAX, channels=wanted).ch_names == wanted
+
+
+def test_a_table_of_events_counts_the_time_of_a_pause(tmp_path):
+    samples = samples_of("epoc").without(1.7, 1.95)
+    save(tmp_path / "day.csv", files.emotiv_pro(samples))
+    rows = [f"{(i + 1) / 2},{code}" for i, code in enumerate(CODES)]
+    save(tmp_path / "day_events.csv", ["onset,label", *rows])
+    check(load(tmp_path, tmax=TMAX), codes=CODES[:2] + CODES[3:])

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from speecheeg.cli.main import main
+from speecheeg.site import staging
 
 PRIVILEGE_NOT_HELD = 1314  # Windows' number for this error
 
@@ -33,6 +34,17 @@ def skip_without_links(monkeypatch):
             raise
 
     monkeypatch.setattr(os, "symlink", symlink_or_skip)
+
+
+@pytest.fixture(autouse=True)
+def small_site(request, monkeypatch):
+    """Of the package's notebooks, only the papers go into a test's site.
+
+    Every run and audit renders one. A test that needs all is marked `whole_site`.
+    """
+    if not request.node.get_closest_marker("whole_site"):
+        papers = sorted(staging.notebooks_folder().glob("papers/*.ipynb"))
+        monkeypatch.setattr(staging, "shipped_notebooks", lambda: papers)
 
 
 @pytest.fixture(scope="session")

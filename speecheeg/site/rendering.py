@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Site', 'render_site']
 
-# %% ../../nbs/site/rendering.ipynb #81767064
+# %% ../../nbs/site/rendering.ipynb #d64287fb
 import hashlib
 import os
 import shutil
@@ -21,7 +21,7 @@ from ..runs.runner import report
 from .fallback import add_downloads, make_offline
 from .reuse import page_digests, remember_pages, reuse_pages
 from .staging import shipped_notebooks, site_config, write_project
-from ..storage import file_signature
+from ..storage import file_signature, rename, write_text
 
 # %% ../../nbs/site/rendering.ipynb #916d7fd6
 _RENDERERS = {"quarto": "Quarto", "smalldocs": "smalldocs"}
@@ -90,7 +90,7 @@ def _render(project: Path, renderer: str, old_site: Path) -> Path:
         raise RuntimeError(f"{renderer} rendered no front page.")
     return rendered
 
-# %% ../../nbs/site/rendering.ipynb #cell-11
+# %% ../../nbs/site/rendering.ipynb #ad4c9a6d
 _STAMP = ".speecheeg"
 
 
@@ -114,7 +114,9 @@ def _site_key(runs: list[Run], renderer: str) -> str:
 
 def _is_up_to_date(site: Path, key: str) -> bool:
     "Whether there is a site with this key."
-    return (site / "index.html").exists() and (site / _STAMP).read_text() == key
+    if not (site / "index.html").exists():
+        return False
+    return (site / _STAMP).read_text(encoding="utf-8") == key
 
 
 def _replace(site: Path, rendered: Path) -> None:
@@ -123,11 +125,11 @@ def _replace(site: Path, rendered: Path) -> None:
     shutil.rmtree(draft, ignore_errors=True)
     shutil.copytree(rendered, draft / "new")
     if site.exists():
-        site.rename(draft / "old")
-    (draft / "new").rename(site)
-    shutil.rmtree(draft)
+        rename(site, draft / "old")
+    rename(draft / "new", site)
+    shutil.rmtree(draft, ignore_errors=True)
 
-# %% ../../nbs/site/rendering.ipynb #87146865
+# %% ../../nbs/site/rendering.ipynb #658676c3
 class Site(NamedTuple):
     "A rendered site."
 
@@ -144,9 +146,11 @@ def render_site(out: Path, commands: Mapping[str, str]) -> Site:
         runs = find_runs(out)
         key = _site_key(runs, renderer)
         if not _is_up_to_date(site, key):
-            with tempfile.TemporaryDirectory(prefix="speecheeg-") as project:
+            with tempfile.TemporaryDirectory(
+                prefix="speecheeg-", ignore_cleanup_errors=True
+            ) as project:
                 write_project(out, runs, Path(project), commands)
                 rendered = _render(Path(project), renderer, site)
-                (rendered / _STAMP).write_text(key)
+                write_text(rendered / _STAMP, key)
                 _replace(site, rendered)
     return Site(site / "index.html", renderer)

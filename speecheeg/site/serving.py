@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['open_server', 'serve_site']
 
-# %% ../../nbs/site/serving.ipynb #dd2f0f9d
+# %% ../../nbs/site/serving.ipynb #31780edb
+import sys
 from functools import partial
 from http import HTTPStatus
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -12,7 +13,7 @@ from typing import Any
 
 from ..errors import InputError
 
-# %% ../../nbs/site/serving.ipynb #3d39d663
+# %% ../../nbs/site/serving.ipynb #07a88001
 _LOOPBACK = "127.0.0.1"
 _HIGHEST_PORT = 65535
 
@@ -28,8 +29,20 @@ class _Handler(SimpleHTTPRequestHandler):
             return None
         return super().send_head()
 
+    def guess_type(self, path: Any) -> str:
+        "A file's media type. Windows' own list may call a script plain text."
+        if str(path).endswith(".js"):
+            return "text/javascript"
+        return super().guess_type(path)
+
     def log_message(self, format: str, *arguments: Any) -> None:
         "Print nothing for each request."
+
+
+class _Server(ThreadingHTTPServer):
+    "A server that never shares its port, as Windows would let it."
+
+    allow_reuse_address = sys.platform != "win32"
 
 
 def open_server(site: Path, port: int = 0) -> ThreadingHTTPServer:
@@ -39,7 +52,7 @@ def open_server(site: Path, port: int = 0) -> ThreadingHTTPServer:
         raise InputError("--port", f"{port} is not a port", remedy)
     handler = partial(_Handler, directory=str(site))
     try:
-        return ThreadingHTTPServer((_LOOPBACK, port), handler)
+        return _Server((_LOOPBACK, port), handler)
     except OSError as error:
         cause = f"{port} cannot be used ({error.strerror})"
         raise InputError("--port", cause, remedy) from None

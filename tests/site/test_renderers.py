@@ -22,19 +22,12 @@ import psutil
 import pytest
 
 from speecheeg.runs.notebooks import paper_notebook, read_notebook
-from speecheeg.site import staging
 from speecheeg.site.serving import open_server
 
 CHECKOUT = Path(__file__).parents[2]
 needs_quarto = pytest.mark.skipif(
     not shutil.which("quarto"), reason="Quarto is not on the PATH"
 )
-
-
-@pytest.fixture
-def papers_only(monkeypatch):
-    papers = [path for path in staging.shipped_notebooks() if "papers" in path.parts]
-    monkeypatch.setattr(staging, "shipped_notebooks", lambda: papers)
 
 
 def read(page):
@@ -63,7 +56,7 @@ def check_paper(site):
 @pytest.mark.parametrize(
     "renderer", ["smalldocs", pytest.param("quarto", marks=needs_quarto)]
 )
-def test_users_text_stays_text(renderer, papers_only, tmp_path, cli, monkeypatch):
+def test_users_text_stays_text(renderer, tmp_path, cli, monkeypatch):
     monkeypatch.setenv("SPEECHEEG_RENDERER", renderer)
     monkeypatch.setenv(odd_names.VARIABLE, odd_names.SECRET)
     odd_names.write_results(tmp_path)
@@ -86,7 +79,7 @@ def test_users_text_stays_text(renderer, papers_only, tmp_path, cli, monkeypatch
 
 
 @needs_quarto
-def test_quarto_renders_only_what_changed(papers_only, tmp_path, cli, monkeypatch):
+def test_quarto_renders_only_what_changed(tmp_path, cli, monkeypatch):
     monkeypatch.setenv("SPEECHEEG_RENDERER", "quarto")
     odd_names.write_results(tmp_path)
     assert "the whole site" in cli("site", tmp_path).err
@@ -185,9 +178,7 @@ def test_a_renderer_that_cannot_be_had(renderer, cause, tmp_path, cli, monkeypat
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the stand-in is a shell script")
-def test_a_failure_of_quarto_keeps_the_old_site(
-    papers_only, tmp_path, cli, monkeypatch
-):
+def test_a_failure_of_quarto_keeps_the_old_site(tmp_path, cli, monkeypatch):
     cli("site", tmp_path)
     quarto = tmp_path / "quarto"
     quarto.write_text("#!/bin/sh\necho broken >&2; exit 1\n")
@@ -216,7 +207,7 @@ def test_the_server_gives_the_site_alone_and_to_this_computer(tmp_path):
             server.shutdown()
 
 
-def test_serve_prints_its_address(papers_only, tmp_path, cli, monkeypatch):
+def test_serve_prints_its_address(tmp_path, cli, monkeypatch):
     def interrupt(server):
         raise KeyboardInterrupt
 

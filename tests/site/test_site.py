@@ -34,6 +34,7 @@ def page():
         yield browser.new_context(offline=True).new_page()
 
 
+@pytest.mark.whole_site
 def test_equations_search_links_and_text(page, tmp_path, cli):
     small(class_names=["<b>a</b>", "=1+1"]).save("own.npz")
     cli("run", "syllables", "--dataset", "own.npz", "--jobs", 1, "--out", tmp_path)

@@ -20,6 +20,7 @@ from speecheeg.runs.results import find_runs
 from speecheeg.site.markup import literal
 from speecheeg.site.staging import shipped_notebooks, staged
 
+pytestmark = pytest.mark.whole_site
 CHECKOUT = Path(__file__).parents[2]
 SCRIPT = CHECKOUT / "speecheeg" / "cli" / "quarto.py"
 

@@ -3,8 +3,7 @@
 # %% auto #0
 __all__ = ['command_line', 'Given', 'advised', 'advised_after_run']
 
-# %% ../../nbs/evaluation/advice.ipynb #d93ad369
-import shlex
+# %% ../../nbs/evaluation/advice.ipynb #eb6540f2
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,8 +12,9 @@ import numpy as np
 
 from .conclusions import Conclusion, Step
 from ..io.selection import SELECTION_OPTIONS, Selection
+from ..terminal import shell_command
 
-# %% ../../nbs/evaluation/advice.ipynb #9a9787a2
+# %% ../../nbs/evaluation/advice.ipynb #a8987ef2
 def _word(value: Any) -> str:
     "One value as it would be typed."
     if isinstance(value, float):
@@ -42,7 +42,7 @@ def command_line(*arguments: object, **flags: Any) -> str:
     for name, value in flags.items():
         if value is not None:
             words += _flag_words(name, value)
-    return shlex.join(words)
+    return shell_command(words)
 
 # %% ../../nbs/evaluation/advice.ipynb #d575212b
 @dataclass(frozen=True)

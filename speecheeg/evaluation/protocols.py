@@ -260,12 +260,14 @@ def by_subject(trials: Trials, seed: int) -> list[Fold]:
     subject_numbers, _ = pd.factorize(trials.meta["subject"])
     return folds_from(subject_numbers)
 
-# %% ../../nbs/evaluation/protocols.ipynb #170e0aa9
+# %% ../../nbs/evaluation/protocols.ipynb #05a10c16
 _MOSTLY = 0.9  # so that a stray file with two trials does not change the design
 
 
 def one_trial_per_file(trials: Trials) -> bool:
     "Whether one subject's classes are made of recordings of a single trial each."
+    if trials.meta["recording"].nunique() < _MOSTLY * trials.meta["trial"].nunique():
+        return False  # the usual case, and quick to see
     first = first_rows(trials)
     recording, _ = pd.factorize(trials.meta["recording"].to_numpy()[first])
     is_alone = np.bincount(recording)[recording] == 1  # (n_trials,)

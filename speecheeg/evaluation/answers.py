@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Unscorable', 'score_answers']
 
-# %% ../../nbs/evaluation/answers.ipynb #c2492f2f
+# %% ../../nbs/evaluation/answers.ipynb #bb7d9e8d
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..data.trials import Trials
 from .flags import runs_in_blocks
+from .protocols import knows_order, one_trial_per_file
 from .scores import PREDICTION_COLUMNS, Result, score_predictions
 
 # %% ../../nbs/evaluation/answers.ipynb #a25530e3
@@ -34,19 +35,27 @@ def _scorable(answers: pd.DataFrame, classes: list[str]) -> pd.DataFrame:
         raise Unscorable("no subject has trials of two of the decoder's classes")
     return known[n_classes >= 2]
 
-# %% ../../nbs/evaluation/answers.ipynb #84515e3f
+# %% ../../nbs/evaluation/answers.ipynb #60f82a83
+def _schedule_warnings(rows: pd.DataFrame) -> list[str]:
+    "The warnings on the order in which one subject's classes were recorded."
+    no_signal = np.zeros((len(rows), 1, 2))  # only the schedule matters
+    meta = rows.filter(["recording", "trial", "order"])
+    schedule = Trials(no_signal, rows["true"].to_numpy(str), 1, meta=meta)
+
+    if one_trial_per_file(schedule):
+        if not knows_order(schedule):
+            return ["order-unknown"]
+    elif "onset" in rows:
+        schedule.meta["order"] = rows["onset"].rank()
+    return ["temporal-drift"] if runs_in_blocks(schedule) else []
+
+
 def _with_units(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     "One subject's rows, with their units and their warnings."
     unit = rows["trial"]
     if rows.groupby("recording")["true"].nunique().max() == 1:
         unit, _ = pd.factorize(rows["recording"])
-
-    if "onset" in rows:
-        meta = rows[["recording", "trial"]].assign(order=rows["onset"].rank())
-        no_signal = np.zeros((len(rows), 1, 2))  # only the schedule matters
-        schedule = Trials(no_signal, rows["true"].to_numpy(str), 1, meta=meta)
-        if runs_in_blocks(schedule):
-            warnings = [*warnings, "temporal-drift"]
+    warnings = [*warnings, *_schedule_warnings(rows)]
     return rows.assign(unit=unit, warnings=";".join(warnings))
 
 

@@ -3,10 +3,12 @@
 # %% auto #0
 __all__ = ['near_copies', 'openings', 'copied_subjects']
 
-# %% ../../nbs/evaluation/duplicates.ipynb #b8bc03a6
+# %% ../../nbs/evaluation/duplicates.ipynb #2e18975e
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..data.trials import Trials, concatenate
 from .likeness import likeness, spectra, unit_length
@@ -92,36 +94,54 @@ def _is_copy(coherence: Array, n_values: Array, innocent: Array) -> Array:
     evidence = (n_values - 3) * -np.log(left)
     return np.asarray(stands_out & (evidence > _LEAST_EVIDENCE))
 
-# %% ../../nbs/evaluation/duplicates.ipynb #ed968905
+# %% ../../nbs/evaluation/duplicates.ipynb #1f164fa6
+class _Lineup(NamedTuple):
+    "What the size of each trial's class allows."
+
+    n_suspects: Array  # (n_trials,)
+    is_rare: Array  # (n_trials,), whether the class cannot supply two bystanders
+
+
+def _lineup(y: Array, recording: Array) -> _Lineup:
+    "The line-up for trials of these classes, from these recordings."
+    by_class = pd.Series(recording).groupby(y)
+    n_others = by_class.transform("size").to_numpy() - 1
+    is_in_one = by_class.transform("nunique").to_numpy() == 1
+
+    all_but_one = np.minimum(n_others - 1, _N_SUSPECTS)
+    n_suspects = np.where(is_in_one & (n_others >= 2), all_but_one, _N_SUSPECTS)
+    return _Lineup(n_suspects, is_rare=n_others < _N_SUSPECTS + 2)
+
+# %% ../../nbs/evaluation/duplicates.ipynb #35dcc6c5
 _LEAST_SIMILARITY = 0.45
 _LEAD = 0.75  # a suspect's distance, at most, as a share of the first bystander's
 
 
-def _copies_in(band: Array, signatures: Array, rows: Array, is_rare: Array) -> Array:
+def _copies_in(band: Array, signatures: Array, rows: Array, lineup: _Lineup) -> Array:
     "`(n_pairs, 2)`: these rows, each with any copy of it that this band shows."
     others, similarity = _nearest(signatures, rows)
-    suspects = similarity[:, :_N_SUSPECTS]
-    bystander = similarity[:, _N_SUSPECTS:].max(axis=1, keepdims=True, initial=0)
-    leads = 1 - suspects < _LEAD * (1 - bystander)
-    asked, place = np.nonzero(leads & (suspects > _LEAST_SIMILARITY))
+    stands_by = np.arange(others.shape[1]) >= lineup.n_suspects[rows, None]
+    bystander = similarity.max(axis=1, keepdims=True, initial=0, where=stands_by)
+    leads = 1 - similarity < _LEAD * (1 - bystander)
+    asked, place = np.nonzero(leads & ~stands_by & (similarity > _LEAST_SIMILARITY))
     pairs = np.column_stack([rows[asked], others[asked, place]])
     if not len(pairs):
         return pairs
 
     coherence, n_values = likeness(band[pairs[:, 0]], band[pairs[:, 1]])
     is_close = coherence > _LEAST_COHERENCE
-    pairs = pairs[is_close]
+    pairs, asked = pairs[is_close], asked[is_close]
     if not len(pairs):
         return pairs
 
-    innocent = np.where(is_rare[pairs[:, 0]], _ALIKE, 0)
-    for bystanders in others[asked[is_close], _N_SUSPECTS:].T:
-        reached, _ = likeness(band[pairs[:, 0]], band[bystanders])
-        innocent = np.maximum(innocent, reached)
+    innocent = np.where(lineup.is_rare[pairs[:, 0]], _ALIKE, 0)
+    for column in np.flatnonzero(stands_by[asked].any(axis=0)):
+        reached, _ = likeness(band[pairs[:, 0]], band[others[asked, column]])
+        innocent = np.maximum(innocent, reached * stands_by[asked, column])
     is_copy = _is_copy(coherence[is_close], n_values[is_close], innocent)
     return np.asarray(pairs[is_copy])
 
-# %% ../../nbs/evaluation/duplicates.ipynb #ccd86a0e
+# %% ../../nbs/evaluation/duplicates.ipynb #23e56b00
 _MOST_LOOKED_FOR = 1000
 
 
@@ -136,10 +156,8 @@ def _exact_copies(X: Array) -> Array:
     return np.array(pairs, int).reshape(-1, 2)
 
 
-def _search(X: Array, y: Array, sfreq: float) -> Array:
+def _search(X: Array, lineup: _Lineup, sfreq: float) -> Array:
     "`(n_pairs, 2)` rows that hold one signal, the earlier first."
-    _, codes, class_sizes = np.unique(y, return_inverse=True, return_counts=True)
-    is_rare = class_sizes[codes] <= 1 + _N_SUSPECTS
     looked_for = _evenly_spaced(len(X), _MOST_LOOKED_FOR)
 
     found = [_exact_copies(X)]
@@ -147,10 +165,10 @@ def _search(X: Array, y: Array, sfreq: float) -> Array:
         signatures = _signatures(band)
         for start in range(0, len(looked_for), _ROWS_AT_ONCE):
             rows = looked_for[start : start + _ROWS_AT_ONCE]
-            found.append(_copies_in(band, signatures, rows, is_rare))
+            found.append(_copies_in(band, signatures, rows, lineup))
     return np.unique(np.sort(np.concatenate(found), axis=1), axis=0)
 
-# %% ../../nbs/evaluation/duplicates.ipynb #252cb579
+# %% ../../nbs/evaluation/duplicates.ipynb #43e7c284
 def _continues(earlier: Array, later: Array) -> bool:
     "Whether one row starts with the samples that end another."
     starts_alike = (earlier == later[:, :1]).all(axis=0)  # (n_times,)
@@ -160,6 +178,11 @@ def _continues(earlier: Array, later: Array) -> bool:
     return False
 
 
+def _recording_numbers(trials: Trials) -> Array:
+    "A number for each row, shared by the rows of one subject's recording."
+    return np.asarray(trials.meta.groupby(["subject", "recording"]).ngroup())
+
+
 def _from_one_stretch(trials: Trials, pairs: Array) -> Array:
     "Which of these pairs of rows are overlapping cuts from one recording."
     X = trials.X
@@ -167,7 +190,7 @@ def _from_one_stretch(trials: Trials, pairs: Array) -> Array:
         [_continues(X[i], X[j]) or _continues(X[j], X[i]) for i, j in pairs], bool
     )
     if "onset" in trials.meta:
-        recording = trials.meta.groupby(["subject", "recording"]).ngroup().to_numpy()
+        recording = _recording_numbers(trials)
         onset = trials.meta["onset"].to_numpy(float)
         i, j = pairs.T
         gap = np.abs(onset[i] - onset[j])
@@ -181,7 +204,8 @@ def near_copies(trials: Trials) -> Array:
     first = first_rows(trials)
     channels = _evenly_spaced(len(trials.ch_names), _MOST_CHANNELS)
     X = trials.X[np.ix_(first, channels)]
-    matched = _search(X, trials.y[first], trials.sfreq)  # as numbers of trials
+    lineup = _lineup(trials.y[first], _recording_numbers(trials)[first])
+    matched = _search(X, lineup, trials.sfreq)  # as numbers of trials
     if not len(matched):
         return matched
     matched = matched[~_from_one_stretch(trials, first[matched])]

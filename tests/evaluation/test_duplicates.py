@@ -41,6 +41,14 @@ def test_many_versions_do_not_hide_each_other():
     assert set((pairs[:, 1] - pairs[:, 0]) % 20) == {0}
 
 
+@pytest.mark.parametrize("changes", [["1-40 Hz"], ["1-40 Hz", "average reference"]])
+def test_copies_are_found_with_one_trial_of_each_class(changes):
+    trials = versions(changes)
+    pairs = near_copies(replace(trials, y=np.arange(len(trials)) % 20))
+    assert len(pairs) >= 18 * len(changes)
+    assert set((pairs[:, 1] - pairs[:, 0]) % 20) == {0}
+
+
 def test_one_copied_trial_is_found():
     trials = versions(["1-40 Hz, causal"])
     assert near_copies(trials[[*range(20), 27]]).tolist() == [[7, 20]]
@@ -57,7 +65,7 @@ def test_a_copied_recording_is_found_among_more_trials_than_are_looked_for():
 
 @pytest.mark.parametrize(
     ("n_channels", "n_times", "n_classes"),
-    [(1, 128, 2), (2, 32, 4), (4, 64, 2), (14, 128, 4), (8, 256, 12)],
+    [(1, 128, 2), (2, 32, 4), (4, 64, 2), (14, 128, 4), (8, 256, 12), (8, 128, 20)],
 )
 def test_look_alikes_are_not_copies(n_channels, n_times, n_classes):
     rng = np.random.default_rng(0)

@@ -15,11 +15,12 @@ from .likeness import likeness, spectra, unit_length
 from .protocols import first_rows, trial_groups
 from ..storage import Array
 
-# %% ../../nbs/evaluation/duplicates.ipynb #0f362141
+# %% ../../nbs/evaluation/duplicates.ipynb #6567a387
 _MOST_CHANNELS = 16
 _CENTRES = (2, 6, 10, 16, 24, 36, 60)  # Hz
 _BAND_SIZES = (96, 48)  # channels times frequencies
 _FEWEST_BINS = 6
+_SPECTRA_AT_ONCE = 16  # trials, which bounds the memory
 
 
 def _evenly_spaced(n: int, at_most: int) -> Array:
@@ -42,7 +43,8 @@ def _band_slices(n_channels: int, n_bins: int, duration: float) -> Iterator[slic
 
 def _bands(X: Array, sfreq: float) -> Iterator[Array]:
     "Each band `(n_trials, n_channels, n_bins)` of the channels and their differences."
-    channels = spectra(X)
+    starts = range(0, len(X), _SPECTRA_AT_ONCE)
+    channels = np.concatenate([spectra(X[k : k + _SPECTRA_AT_ONCE]) for k in starts])
     for view in (channels, np.diff(channels, axis=1)):
         _, n_channels, n_bins = view.shape
         if n_channels and n_bins >= _FEWEST_BINS:
@@ -217,12 +219,14 @@ def near_copies(trials: Trials) -> Array:
         pairs.extend(zip(*windows, strict=False))
     return np.array(pairs, int).reshape(-1, 2)
 
-# %% ../../nbs/evaluation/duplicates.ipynb #7f0ce317
+# %% ../../nbs/evaluation/duplicates.ipynb #b60e86a2
 _OPENING_TRIALS = 64  # kept of each subject
+_OPENING_SECONDS = 1  # kept of each trial
+_FEWEST_SAMPLES = 64  # however low the rate
 
 
 def openings(trials: Trials) -> Trials:
-    "The first trials of each of one subject's recordings, in the searched channels."
+    "A little of the first trials of each of one subject's recordings."
     first = first_rows(trials)
     meta = trials.meta.iloc[first]
     n_each = max(_OPENING_TRIALS // meta["recording"].nunique(), 1)
@@ -230,8 +234,9 @@ def openings(trials: Trials) -> Trials:
     rows = first[is_early][:_OPENING_TRIALS]
 
     channels = _evenly_spaced(len(trials.ch_names), _MOST_CHANNELS)
+    n_times = max(round(_OPENING_SECONDS * trials.sfreq), _FEWEST_SAMPLES)
     return Trials(
-        X=trials.X[np.ix_(rows, channels)],
+        X=trials.X[..., :n_times][np.ix_(rows, channels)],
         y=trials.y[rows],
         sfreq=trials.sfreq,
         meta=trials.meta.iloc[rows][["subject", "recording", "trial"]],

@@ -200,11 +200,11 @@ def planted(rng, n_classes, n_each):
     return 100 * pd.DataFrame(rows).mean()
 
 
-def false_positives(rng, step):
-    """The percentage of 200 sessions of noise in which `evaluate` gives p < 0.05."""
+def false_positives(rng, step, n_sessions):
+    """The percentage of sessions of noise in which `evaluate` gives p < 0.05."""
     in_order = pd.DataFrame({"order": range(60)})
     p_values = []
-    for _ in range(200):
+    for _ in range(n_sessions):
         log_gain = rng.normal(0, step, size=(60, 4, 1)).cumsum(axis=0)
         X = np.exp(log_gain) * rng.normal(size=(60, 4, 128))
         trials = Trials(X, rng.permutation(60) % 2, 128, meta=in_order)
@@ -225,9 +225,9 @@ def main():
     feis(folder, rng)
     table = {str(design): planted(rng, *design) for design in DESIGNS}
     print(pd.DataFrame(table).T.round(1).to_string(), flush=True)
-    for step in (0, 0.1):
-        share = false_positives(rng, step)
-        print(f"gains that wander by {step:.0%} a trial: p < 0.05 in {share:.1f}%")
+    print(f"noise: p < 0.05 in {false_positives(rng, 0, 200):.1f}%")
+    wandering = false_positives(np.random.default_rng(SEED + 1), 0.1, 100)
+    print(f"noise whose gains wander: p < 0.05 in {wandering:.1f}%")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ def command_line(*arguments: object, **flags: Any) -> str:
             words += _flag_words(name, value)
     return shell_command(words)
 
-# %% ../../nbs/evaluation/advice.ipynb #d575212b
+# %% ../../nbs/evaluation/advice.ipynb #d9b50e2c
 @dataclass(frozen=True)
 class Given:
     "A dataset as the user named it."
@@ -55,7 +55,8 @@ class Given:
 
     def flags(self) -> dict[str, Any]:
         "The options of `load`, which every command takes as flags."
-        tidy = Selection(**{name: self.options.get(name) for name in SELECTION_OPTIONS})
+        named = self.options.keys() & SELECTION_OPTIONS
+        tidy = Selection(**{name: self.options[name] for name in named})
         return {name: getattr(tidy, name) for name in SELECTION_OPTIONS}
 
     def command(self, name: str, *papers: str, **changes: Any) -> str:

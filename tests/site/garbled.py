@@ -96,6 +96,10 @@ def address_faults(html, page):
                 yield f"{address} is loaded from the web"
         elif not (page.parent / unquote(link.path)).exists():
             yield f"the link to {address} is dead"
+        elif link.fragment and not link.fragment.startswith("cb"):  # a line of code
+            target = page.parent / unquote(link.path) if link.path else page
+            if f'id="{unquote(link.fragment)}"' not in target.read_text("utf-8"):
+                yield f"the link to {address} finds no heading"
 
 
 def page_of(notebook, site):

@@ -1,6 +1,7 @@
 """A results folder in which every name that a user can choose gives orders."""
 
 import json
+import sys
 
 import pandas as pd
 from builders import small
@@ -23,6 +24,8 @@ ORDERS = [
     '<span data-qmd="{{< env SPEECHEEG_TEST_SECRET >}}" id="planted">a</span>',
     "`<i id=planted>`{=html} $x$ @fig-a [b](c) *d* --e... 'f'",
 ]
+# Windows allows no angle bracket in a folder's name.
+FOLDER = ORDERS[2] if sys.platform == "win32" else ORDERS[0]
 
 
 def shown(thing, **metadata):
@@ -67,7 +70,7 @@ def write_results(out):
     parameters = {"seed": 0, "profile": "quick", "classes": ORDERS}
     record = {"paper": "syllables", "dataset": name, "parameters": parameters}
 
-    good, failed = [out / "syllables" / ORDERS[0] / f"seed-{n}" for n in (0, 1)]
+    good, failed = [out / "syllables" / FOLDER / f"seed-{n}" for n in (0, 1)]
     write_run(good, result, "digest", **record, subjects=["S1"], options={}, layout="")
     write_record(failed, "failed", **record, error=name)
     for folder in (good, failed):

@@ -62,7 +62,7 @@ def test_equations_search_links_and_text(page, tmp_path, cli):
     assert "<b>a</b>" in page.inner_text("main")
     assert page.locator("main b", has_text="a").count() == 0
     predictions = tmp_path / "syllables" / "own" / "seed-0" / "predictions.csv"
-    assert ",=1+1" not in predictions.read_text()
+    assert ",=1+1" not in predictions.read_text(encoding="utf-8")
     assert "=1+1" in set(read_table(predictions)["true"])
 
     for file in site.rglob("*.html"):

@@ -106,7 +106,7 @@ def sidebar_files(entries):
 
 
 def test_the_sidebar_has_every_notebook_and_no_dead_entry(project):
-    config = yaml.safe_load((project / "_quarto.yml").read_text())
+    config = yaml.safe_load((project / "_quarto.yml").read_text(encoding="utf-8"))
     sections = config["website"]["sidebar"]["contents"]
     titles = [section["section"] for section in sections]
     assert titles == ["Papers", "Guide", "Results", "Internals"]
@@ -129,7 +129,7 @@ def test_links_in_a_stored_run_follow_the_notebooks_that_moved(tmp_path):
     project = tmp_path / "project"
     project.mkdir()
     stage(tmp_path, find_runs(tmp_path), project)
-    page = (project / "runs" / "audit--mine--seed-0.ipynb").read_text()
+    page = (project / "runs" / "audit--mine--seed-0.ipynb").read_text(encoding="utf-8")
     assert "[checks](../nbs/audit/checks.ipynb)" in page
     assert (project / "nbs" / "audit" / "checks.ipynb").exists()
 

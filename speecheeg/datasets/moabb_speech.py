@@ -102,7 +102,7 @@ def _nieto_table(events: pd.DataFrame) -> pd.DataFrame:
         table.loc[inner[n_in_first:], "run"] = 2
     return table
 
-# %% ../../nbs/datasets/moabb_speech.ipynb #fcc7d9b1
+# %% ../../nbs/datasets/moabb_speech.ipynb #663eac04
 _MOABB_WORDS = {"spoken": "pronounced", "imagined": "inner", "visualised": "visualized"}
 
 
@@ -128,17 +128,14 @@ def read_moabb_nieto(
     sessions: Sessions, subject: str, start: float, selection: Selection
 ) -> Trials:
     "One subject's trials. MOABB has put the events `start` seconds after the cues."
-    action = [seconds - start for seconds in NIETO_ACTION]
-    selection = with_span(selection, *action)
+    selection = with_span(selection, *NIETO_ACTION)
     parts = []
-    notes = [
-        f"Times count from MOABB's events, {start:g} s after the cue, "
-        f"so the action is from {action[0]:g} to {action[1]:g} s."
-    ]
+    notes = ["Times count from the cue, and not from the start of MOABB's interval."]
     for session, runs in sessions.items():
         for run, raw in runs.items():
             label = f"{session}/{run}"
             table = _nieto_table(embedded_events(raw, "Nieto2022"))
+            table["onset"] -= start
             table, corrections = with_correction(table, int(subject), int(session))
             notes += [f"{subject}, {label}: {note}" for note in corrections]
 

@@ -154,8 +154,13 @@ def nieto_raw(root, subject=1, session=1, per_run=4, sfreq=128, scalp=SCALP, los
     return path
 
 
-def nieto_epochs(root, subject=1, session=1, per_run=4, scalp=SCALP, sfreq=256):
-    """One recording of the derivatives, without the correction of subject 3."""
+def nieto_epochs(
+    root, subject=1, session=1, per_run=4, scalp=SCALP, sfreq=256, glance=0
+):
+    """One recording of the derivatives, without the correction of subject 3.
+
+    With a `glance` of some microvolts, the eyes follow the arrow.
+    """
     design = np.array(nieto_design(per_run, seed=session))
     runs, conditions, directions = design.T
     names = [*scalp, *EXTERNAL]
@@ -165,6 +170,7 @@ def nieto_epochs(root, subject=1, session=1, per_run=4, scalp=SCALP, sfreq=256):
         trial[names.index(channel), sfreq] += height(direction)
         trial[names.index("EXG7"), sfreq] += 2 * height(direction)
         trial[0, sfreq - 1] += 999
+        trial[names.index("EXG3"), 2 * sfreq :] += glance * direction
 
     samples = 1024 * (40 + 7 * np.arange(len(design)))
     events = np.column_stack([samples, 0 * samples, 31 + directions])

@@ -43,6 +43,7 @@ def test_nieto(tmp_path):
     check_spikes(trials, "B7", DIRECTIONS)
     own = load(tmp_path)
     np.testing.assert_allclose(trials.X, own.X, atol=1e-8)
+    assert trials.tmin == own.tmin == 0.5
 
     visualised = load(source, subjects=3, phase="visualised")
     assert len(visualised) == 12 + 8 + 8

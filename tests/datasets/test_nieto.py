@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,10 @@ import pytest
 from published import DIRECTIONS, MARKED, SCALP, check_spikes, height
 
 from speecheeg import InputError, load, open_dataset
+from speecheeg.audit.checks import ocular
+from speecheeg.audit.findings import verdict
+from speecheeg.audit.probes import Subject
+from speecheeg.data.trials import crop
 from speecheeg.datasets.catalogue import data_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::speecheeg.errors.DataWarning")
@@ -73,6 +78,14 @@ def test_subject_3_is_corrected(tmp_path, write):
     check_spikes(inner, "B7", DIRECTIONS)
     check_spikes(visualised, "D32", DIRECTIONS)
     assert noted(inner, "40 trials that are marked as inner speech")
+
+
+@pytest.mark.parametrize(("glance", "is_caught"), [(0, False), (30, True)])
+def test_the_audit_sees_the_external_electrodes(tmp_path, glance, is_caught):
+    published.nieto_epochs(tmp_path, per_run=20, scalp=FEW, sfreq=64, glance=glance)
+    trials = load(tmp_path, tmin=0.75)  # after the spikes
+    evidence = ocular(Subject(trials, around=partial(crop, trials)))
+    assert (verdict("ocular", {"sub-01": evidence})["status"] != "pass") == is_caught
 
 
 def test_a_list_of_trials_that_is_corrected_already_and_is_csv(tmp_path):

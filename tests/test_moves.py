@@ -19,7 +19,7 @@ import pytest
 from speecheeg.moves import MOVES
 from speecheeg.runs.notebooks import notebooks_folder
 
-RELEASED = json.loads((Path(__file__).parent / "stored" / "names-1.json").read_text())
+RELEASED = json.loads((Path(__file__).parent / "stored" / "names-1.json").read_bytes())
 
 
 def check_accepts(function, released_arguments):

@@ -7,7 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 from builders import small
+
+import speecheeg
 
 CHECKOUT = Path(__file__).parents[1]
 NOT_SOURCE = shutil.ignore_patterns(
@@ -18,7 +21,9 @@ NOT_SOURCE = shutil.ignore_patterns(
 def call(*command, **options):
     """Run a program that must succeed, and return what it printed."""
     words = [str(word) for word in command]
-    done = subprocess.run(words, capture_output=True, text=True, **options)
+    done = subprocess.run(
+        words, capture_output=True, text=True, errors="replace", **options
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -61,3 +66,8 @@ def test_installed_package_runs_a_paper(tmp_path, package):
     assert Path("results/eegnet-spdnet/own/seed-0/notebook.ipynb").exists()
     assert Path("results/scores.csv").exists()
     assert Path("results/site/nbs/papers/eegnet_spdnet.html").exists()
+
+
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((CHECKOUT / "CITATION.cff").read_bytes())
+    assert citation["version"] == speecheeg.__version__

@@ -23,7 +23,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import layouts
 import numpy as np
-import psutil
+from memory import peak_bytes
 
 from speecheeg import DECODERS, decoder, evaluate, load, open_dataset, simulate
 from speecheeg.data.channels import SPEECH_CHANNELS
@@ -31,16 +31,6 @@ from speecheeg.data.tasks import tasks_for
 from speecheeg.evaluation.evaluate import fit_on
 from speecheeg.evaluation.execution import on_one_thread
 from speecheeg.papers import corrnet, hierarchical, nes
-
-
-def peak_bytes():
-    """The most memory that this process has held."""
-    if sys.platform == "win32":
-        return psutil.Process().memory_info().peak_wset
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else 1000 * peak  # Linux counts in kB
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from speecheeg.runs.notebooks import declared_parameters, paper_notebook
 
 def count_figures(notebook):
     count = 0
-    for cell in json.loads(notebook.read_text())["cells"]:
+    for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"]:
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
                 count += 1
@@ -29,7 +29,7 @@ def papermill(target, **parameters):
     command = [sys.executable, "-m", "papermill", notebook, target]
     for name, value in parameters.items():
         command += ["-p", name, str(value)]
-    return subprocess.run(command, capture_output=True, text=True)
+    return subprocess.run(command, capture_output=True, text=True, errors="replace")
 
 
 @pytest.mark.parametrize("paper", PAPERS)
@@ -51,7 +51,7 @@ def test_real_run_leaves_notebooks_scores_and_a_site(real, tmp_path, cli):
     assert set(scores["protocol"]) == {"paper", "official"}
     for seed in (0, 1):
         folder = out / "eegnet-spdnet" / "a-rest" / f"seed-{seed}"
-        record = json.loads((folder / "run.json").read_text())
+        record = json.loads((folder / "run.json").read_text(encoding="utf-8"))
         assert record["format_version"] == 1
         assert record["parameters"]["seed"] == seed
         assert record["parameters"]["epochs"] == 20
@@ -59,8 +59,8 @@ def test_real_run_leaves_notebooks_scores_and_a_site(real, tmp_path, cli):
         assert count_figures(folder / "notebook.ipynb") >= 4
 
     run_page = out / "site" / "runs" / "eegnet-spdnet--a-rest--seed-1.html"
-    assert "<math" in run_page.read_text()
-    assert "What to do next" in run_page.read_text()
+    assert "<math" in run_page.read_text(encoding="utf-8")
+    assert "What to do next" in run_page.read_text(encoding="utf-8")
 
 
 def test_a_failed_run_does_not_stop_the_others_and_papermill_agrees(tmp_path, cli):
@@ -78,7 +78,9 @@ def test_a_failed_run_does_not_stop_the_others_and_papermill_agrees(tmp_path, cl
     assert (out / "eegnet-spdnet/broken/seed-1/notebook.ipynb").exists()
     assert set(read_table(out / "scores.csv")["dataset"]) == {odd.stem}
     for page in (out / "site").rglob("*.html"):
-        assert not re.search('<b>a</b>|&quot;<i>|"<i>', page.read_text()), page
+        assert not re.search(
+            '<b>a</b>|&quot;<i>|"<i>', page.read_text(encoding="utf-8")
+        ), page
     assert "up to date" in cli(*command, "--out", out, "--dataset", odd).err
 
     plain = tmp_path / "plain"

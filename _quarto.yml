@@ -47,6 +47,7 @@ website:
           - nbs/guide/catalogue.ipynb
           - nbs/guide/verdicts.ipynb
           - nbs/guide/audit.ipynb
+          - nbs/guide/splits.ipynb
           - nbs/guide/decoders.ipynb
           - nbs/guide/sweeps.ipynb
           - nbs/guide/site.ipynb

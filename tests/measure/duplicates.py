@@ -123,7 +123,7 @@ def main():
     print(false_alarms(rng).to_string(), flush=True)
     print(copies_found(rng).to_string(), flush=True)
     print(real_sets(folder).to_string(), flush=True)
-    for n_trials in (300, 3000, 6000):
+    for n_trials in (300, 3000):
         print(cost(rng, n_trials), flush=True)
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 
-@pytest.mark.parametrize("name", ["audit", "decoders", "group", "scale", "verdicts"])
+@pytest.mark.parametrize(
+    "name", ["audit", "decoders", "drift", "duplicates", "group", "scale", "verdicts"]
+)
 def test_a_script_finds_its_imports_and_explains_itself(name):
     script = Path(__file__).with_name(f"{name}.py")
     command = [sys.executable, script, "--help"]

@@ -40,7 +40,7 @@ def _floor(lag: Array, period: float) -> Array:
     floor: Array = minimum_filter1d(lag, size, origin=-(size // 2), mode="nearest")
     return floor
 
-# %% ../../nbs/io/gaps.ipynb #b74a88b9
+# %% ../../nbs/io/gaps.ipynb #900814a3
 class Gap(NamedTuple):
     "A place where the next row is not the next sample."
 
@@ -85,7 +85,7 @@ def _clock_gaps(times: Array, samples: Array, period: float, least: float) -> li
         seconds = floor[row] - lag[since:row].min()
         if seconds >= least:
             gaps.append(Gap(int(row), float(seconds)))
-            stretch_start = row
+            stretch_start = int(row)
     return sorted(gaps)
 
 # %% ../../nbs/io/gaps.ipynb #a3dfb046

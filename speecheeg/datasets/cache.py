@@ -23,8 +23,8 @@ from ..data.trials import Trials
 from ..errors import DataWarning, InputError, reading
 from ..storage import file_signature, load_tree, save_tree
 
-# %% ../../nbs/datasets/cache.ipynb #59487b93
-_MODULES = ("errors.py", "storage.py")
+# %% ../../nbs/datasets/cache.ipynb #3c41de8b
+_MODULES = ("errors.py", "storage.py", "terminal.py")
 _FOLDERS = ("data", "signal", "io", "datasets")
 _LIBRARIES = (
     "numpy",

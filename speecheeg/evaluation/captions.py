@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['alternative_text', 'show_figure']
 
-# %% ../../nbs/evaluation/captions.ipynb #bdcd9d25
+# %% ../../nbs/evaluation/captions.ipynb #b73b76e2
 import re
+import warnings
 from collections.abc import Iterable
 from html import escape
 
@@ -80,14 +81,33 @@ def alternative_text(fig: Figure) -> str:
     different = dict.fromkeys(sentence for sentence in sentences if sentence)
     return ". ".join(different) + "."
 
-# %% ../../nbs/evaluation/captions.ipynb #6142209d
+# %% ../../nbs/evaluation/captions.ipynb #866a591d
+_MISSING_LETTERS = (
+    "Some letters show as boxes, because no font here has them. Install one, and add "
+    "it to font.family in your matplotlibrc."
+)
+
+
+def _draw() -> bool:
+    "Show the current figure, and return whether a font had each of its letters."
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing from")
+        plt.show()
+    others = [found for found in caught if "missing from" not in str(found.message)]
+    for found in others:
+        warnings.warn(found.message, stacklevel=3)
+    return len(others) == len(caught)
+
+
 def show_figure(caption: str) -> None:
     "Show the current figure, and under it this caption, in which nothing is markup."
     fig = plt.gcf()
     if "SIMULATED" in fig.get_suptitle():
         caption = f"Simulated data. {caption}"
-    texts = {"caption": caption, "alt": alternative_text(fig)}
+    alt = alternative_text(fig)
+    if not _draw():
+        caption = f"{caption} {_MISSING_LETTERS}"
 
-    plt.show()
+    texts = {"caption": caption, "alt": alt}
     shown = Shown(html=f"<p><em>{escape(caption)}</em></p>", text=caption)
     display(shown, metadata={"figure": texts})

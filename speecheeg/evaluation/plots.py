@@ -5,7 +5,7 @@ __all__ = ['COLOURS', 'BLUE', 'ORANGE', 'VERMILION', 'figure', 'plain', 'name_ti
            'class_accuracy', 'subject_accuracy', 'confusion', 'chance_level', 'grouped_bars', 'loss_curves',
            'scalp_map', 'overview', 'diagram']
 
-# %% ../../nbs/evaluation/plots.ipynb #cell-2
+# %% ../../nbs/evaluation/plots.ipynb #92d53566
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 from matplotlib.ticker import PercentFormatter
 
@@ -49,7 +50,23 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
 }
 
-# %% ../../nbs/evaluation/plots.ipynb #cell-7
+# %% ../../nbs/evaluation/plots.ipynb #ec4f6901
+_FONTS_FOR_OTHER_SCRIPTS = {
+    "Windows": ["Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI"],
+    "macOS": ["Arial Unicode MS", "Hiragino Sans GB", "Apple SD Gothic Neo"],
+    "Linux": ["Noto Sans CJK JP", "WenQuanYi Micro Hei", "Noto Sans Devanagari"],
+}
+
+
+def _font_families() -> list[str]:
+    "The fonts that are chosen already, and then the installed ones for other scripts."
+    installed = set(fontManager.get_font_names())
+    families = list(plt.rcParams["font.family"])
+    for names in _FONTS_FOR_OTHER_SCRIPTS.values():
+        families += [name for name in names if name in installed]
+    return list(dict.fromkeys(families))
+
+# %% ../../nbs/evaluation/plots.ipynb #e25ac999
 def figure(
     rows: int = 1,
     columns: int = 1,
@@ -58,7 +75,7 @@ def figure(
     **options: Any,
 ) -> tuple[Figure, Any]:
     "A figure and its axes in the project's style."
-    plt.rcParams.update(_STYLE)
+    plt.rcParams.update(_STYLE | {"font.family": _font_families()})
     fig, axes = plt.subplots(
         rows, columns, figsize=size, dpi=_DPI, layout="constrained", **options
     )

@@ -143,7 +143,7 @@ def _copies_in(band: Array, signatures: Array, rows: Array, lineup: _Lineup) -> 
     is_copy = _is_copy(coherence[is_close], n_values[is_close], innocent)
     return np.asarray(pairs[is_copy])
 
-# %% ../../nbs/evaluation/duplicates.ipynb #23e56b00
+# %% ../../nbs/evaluation/duplicates.ipynb #fd33ec56
 _MOST_LOOKED_FOR = 1000
 
 
@@ -152,7 +152,7 @@ def _exact_copies(X: Array) -> Array:
     first_with: dict[int, int] = {}
     pairs = []
     for row in np.flatnonzero(np.ptp(X, axis=-1).any(axis=-1)):
-        first = first_with.setdefault(hash(X[row].tobytes()), row)
+        first = first_with.setdefault(hash(X[row].tobytes()), int(row))
         if first != row:
             pairs.append((first, row))
     return np.array(pairs, int).reshape(-1, 2)

@@ -1,7 +1,6 @@
 """Every command that scores ends with a conclusion, and its next step can be pasted."""
 
 import re
-import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import pandas as pd
 import pytest
 from builders import small
 from measure.group import Design, drawn
+from shell import words_of
 
 from speecheeg import InputError, Result
 from speecheeg.cli import commands
@@ -30,7 +30,7 @@ NAME = "it's $(my) data.npz"
 def ending(printed):
     """The last conclusion on one line, and the arguments of its command."""
     *lines, command = printed.rpartition("\nConclusion")[2].splitlines()
-    program, *arguments = shlex.split(command)
+    program, *arguments = words_of(command)
     assert program == "speecheeg"
     return " ".join(" ".join(lines).split()), make_parser().parse_args(arguments)
 

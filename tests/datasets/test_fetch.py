@@ -120,7 +120,7 @@ def test_from_download_to_trials(server, fetch, tmp_path, faults, resumes, n_req
     assert last_started_late == resumes
 
     folder = data_folder() / "karaone"
-    recorded = json.loads((folder / "checksums.json").read_text())
+    recorded = json.loads((folder / "checksums.json").read_text(encoding="utf-8"))
     digest = hashlib.sha256(server.body).hexdigest()
     assert recorded["sha256"] == {"MM09.tar.bz2": digest}
 

@@ -153,7 +153,7 @@ def test_command_writes_scores_that_can_be_recomputed(tmp_path, cli):
     assert len(scores) == 8
     assert set(predictions["true"]) == {"=1+1", "<b>a</b>"}
     pd.testing.assert_frame_equal(score_predictions(predictions), scores)
-    assert ",=" not in (out / "predictions.csv").read_text()
+    assert ",=" not in (out / "predictions.csv").read_text(encoding="utf-8")
 
     assert "earlier" not in cli(*command, "tangent", "mfcc-svm").err
     assert "is kept in" in cli(*command, "tangent").err
@@ -164,7 +164,7 @@ def test_foreign_tables_are_not_overwritten(tmp_path, cli):
     (tmp_path / "scores.csv").write_text("my own notes")
     command = ("evaluate", "simulated", "--model", "tangent", "--out", tmp_path)
     assert "--out" in cli(*command, status=2).err
-    assert (tmp_path / "scores.csv").read_text() == "my own notes"
+    assert (tmp_path / "scores.csv").read_text(encoding="utf-8") == "my own notes"
 
 
 @pytest.mark.parametrize("column", ["true", "remark", "=name", 0])

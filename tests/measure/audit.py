@@ -43,9 +43,9 @@ HOSTS = [
     ("arabic", "04"),
 ]
 DEVELOPMENT_SEEDS = range(9)
-SEEDS = range(7000, 7020)
-NULL_SEEDS = range(8000, 8200)
-SIMULATED_SEEDS = range(9000, 9020)
+SEEDS = range(7500, 7520)
+NULL_SEEDS = range(8500, 8700)
+SIMULATED_SEEDS = range(9500, 9520)
 
 
 def outcomes(subject, names):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['inspect_dataset']
 
-# %% ../../nbs/cli/inspection.ipynb #91f3f909
+# %% ../../nbs/cli/inspection.ipynb #cell-2
 import json
 import re
 import sys
@@ -46,7 +46,7 @@ from ..io.selection import Selection
 from ..loading import is_understood, open_dataset, source_files
 from ..terminal import shell_command
 
-# %% ../../nbs/cli/inspection.ipynb #9a840502
+# %% ../../nbs/cli/inspection.ipynb #cell-5
 _NAME_WIDTH = 12
 _LINE_WIDTH = 100
 
@@ -81,7 +81,7 @@ def _show_size(size: float) -> None:
     _show("usual size", f"{as_voltage(size)} (a channel's standard deviation)")
     _show("WARNING", size_warning(size) or "")
 
-# %% ../../nbs/cli/inspection.ipynb #f9f525a1
+# %% ../../nbs/cli/inspection.ipynb #cell-7
 _WAYS_SHOWN = 5
 
 
@@ -119,7 +119,7 @@ def _show_facts(facts: dict[str, Any]) -> None:
             f"\n--json lists {len(ways) - _WAYS_SHOWN} more ways that files were read."
         )
 
-# %% ../../nbs/cli/inspection.ipynb #653c3117
+# %% ../../nbs/cli/inspection.ipynb #cell-10
 _READING_OPTIONS = ("sfreq", "unit", "data_key", "label_key", "label_column", "exclude")
 
 
@@ -150,7 +150,7 @@ def _glimpse(
             known = describe_header(origin.where)
     return replace(known, file=origin.label), Selection()
 
-# %% ../../nbs/cli/inspection.ipynb #74a3db9e
+# %% ../../nbs/cli/inspection.ipynb #cell-12
 _ANY_RATE = 250.0
 _SAMPLES_SEEN = 10_000
 
@@ -180,7 +180,7 @@ def _shape_and_size(origin: Origin, options: dict[str, Any]) -> dict[str, Any]:
         return {"supposing": supposing, **facts, "usual_size": usual_size(X)}
     return {}
 
-# %% ../../nbs/cli/inspection.ipynb #7ac8aa83
+# %% ../../nbs/cli/inspection.ipynb #cell-13
 def _describe_file(
     origin: Origin, options: dict[str, Any]
 ) -> tuple[dict[str, Any], Stretch | None]:
@@ -210,12 +210,12 @@ def _describe_file(
             facts["usual_size"] = usual_size(stretch.data[None])
 
     if not labels:
-        reading = replace(reading, labels="nowhere: the file has no markers or labels")
+        reading = replace(reading, labels="nowhere: no markers were recognised")
     facts["markers"] = dict(sorted(Counter(labels).items()))
     facts["readings"] = summarise([reading])
     return facts, stretch
 
-# %% ../../nbs/cli/inspection.ipynb #ed1bae6b
+# %% ../../nbs/cli/inspection.ipynb #cell-14
 _MARKERS_SHOWN = 20
 
 
@@ -267,7 +267,7 @@ def _report_failure(
         _show_failure(facts, advice)
     return stretch
 
-# %% ../../nbs/cli/inspection.ipynb #b8becd56
+# %% ../../nbs/cli/inspection.ipynb #cell-16
 def _other_labels(name: str, options: dict[str, Any], first: Trials) -> list[Advice]:
     "Commands that find several classes, where these options found one."
     if not _origins(name) or "classes" in options:
@@ -281,7 +281,7 @@ def _other_labels(name: str, options: dict[str, Any], first: Trials) -> list[Adv
     error = OptionNeeded(name, "has one class", "Say where the others are.", choices)
     return [each for each in advise(name, options, error) if each.gives]
 
-# %% ../../nbs/cli/inspection.ipynb #0b05ee6e
+# %% ../../nbs/cli/inspection.ipynb #cell-18
 def _stretch(name: str, options: dict[str, Any], trials: Trials) -> Stretch:
     "The signal to draw for one subject's trials."
     recording = trials.meta["recording"].iloc[0]
@@ -318,7 +318,7 @@ def _draw(stretch: Stretch | None, trials: Trials | None, path: Path) -> None:
     save_preview(stretch, trials, path)
     print(f"Picture: {path}", file=sys.stderr)
 
-# %% ../../nbs/cli/inspection.ipynb #c6621cae
+# %% ../../nbs/cli/inspection.ipynb #cell-20
 def inspect_dataset(
     name: str, options: dict[str, Any], as_json: bool, picture: str | None
 ) -> int:

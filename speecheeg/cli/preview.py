@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Stretch', 'stretch_of_recording', 'stretch_of_trials', 'preview', 'picture_path', 'save_preview']
 
-# %% ../../nbs/cli/preview.ipynb #2be4db0e
+# %% ../../nbs/cli/preview.ipynb #cell-2
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,7 +25,7 @@ from ..io.opening import in_unit
 from ..io.selection import Selection
 from ..storage import Array, atomic
 
-# %% ../../nbs/cli/preview.ipynb #61e1f8d7
+# %% ../../nbs/cli/preview.ipynb #cell-5
 _SECONDS_SHOWN = 30
 _LEAD = 2  # seconds before the first trial
 
@@ -71,7 +71,7 @@ def stretch_of_recording(
     signals = take_signals(part, name, selection.channels, selection.exclude)
     signals = in_unit(signals, samples, selection.unit)
     return Stretch(
-        title=f"{name}, as it was recorded",
+        title=f"The recording {name}",
         data=signals.eeg,
         times=np.arange(start, stop) / sfreq,
         sfreq=sfreq,
@@ -81,7 +81,7 @@ def stretch_of_recording(
         simulated=source_of(raw) == "simulated",
     )
 
-# %% ../../nbs/cli/preview.ipynb #e87c62f6
+# %% ../../nbs/cli/preview.ipynb #cell-7
 _TRIALS_SHOWN = 12
 
 
@@ -100,7 +100,7 @@ def stretch_of_trials(trials: Trials) -> Stretch:
     if 0 <= -trials.tmin < length:  # the event lies within its trial
         markers = list(zip(starts - trials.tmin, shown.y.tolist(), strict=True))
     return Stretch(
-        title=f"{trials.subjects[0]}: {n_shown} of {len(trials)} trials, end to end",
+        title=f"{n_shown} of the {len(trials)} trials of {trials.subjects[0]}, joined",
         data=data,
         times=np.arange(data.shape[1]) / trials.sfreq,
         sfreq=trials.sfreq,
@@ -110,7 +110,7 @@ def stretch_of_trials(trials: Trials) -> Stretch:
         simulated=trials.source == "simulated",
     )
 
-# %% ../../nbs/cli/preview.ipynb #eaece9be
+# %% ../../nbs/cli/preview.ipynb #cell-11
 _CHANNELS_SHOWN = 16
 _LOUDEST = 5  # times the usual channel
 _MOST_MARKERS = 40  # more than these are drawn without their labels
@@ -159,10 +159,15 @@ def _draw_events(ax: Axes, stretch: Stretch, colour_of: dict[str, str]) -> None:
         ax.axvline(time, color=colour_of.get(label, "0.5"), linewidth=0.8)
         if len(markers) <= _MOST_MARKERS:
             ax.text(time, 1.4, f" {_short(label)}", va="top", size=7, clip_on=True)
-    title = f"{stretch.title}. Lines are markers, and shades are trials."
+
+    title = f"{stretch.title}."
+    if markers:
+        title += " Lines are markers."
+    if stretch.spans:
+        title += " Shades are trials."
     ax.set_title(plain(title), loc="left")
 
-# %% ../../nbs/cli/preview.ipynb #b75b8022
+# %% ../../nbs/cli/preview.ipynb #cell-13
 _MICROVOLTS = 1e6  # in a volt
 _CLASSES_NAMED = 16
 
@@ -204,7 +209,7 @@ def _draw_means(ax: Axes, trials: Trials, colour_of: dict[str, str]) -> None:
     )
     ax.set(title=title, xlabel="Time from the event (s)", ylabel="Amplitude (µV)")
 
-# %% ../../nbs/cli/preview.ipynb #f991c96e
+# %% ../../nbs/cli/preview.ipynb #cell-15
 def preview(stretch: Stretch, trials: Trials | None) -> Figure:
     "The three panels, for a stretch of signal and one subject's trials."
     fig, ax = figure(size=(10, 6.5), simulated=stretch.simulated)
@@ -227,7 +232,7 @@ def preview(stretch: Stretch, trials: Trials | None) -> Figure:
         _draw_means(axes["means"], trials, colour_of)
     return fig
 
-# %% ../../nbs/cli/preview.ipynb #fcfe4010
+# %% ../../nbs/cli/preview.ipynb #cell-18
 _MARK = "drawn by speecheeg inspect"
 _FIELD_FOR_MARK = {"png": "Software", "svg": "Creator", "pdf": "Creator"}
 _LARGEST_PICTURE = 100 * 2**20  # bytes

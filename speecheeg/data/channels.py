@@ -4,7 +4,7 @@
 __all__ = ['KARAONE_CHANNELS', 'BCI2020_CHANNELS', 'SPEECH_CHANNELS', 'electrode_positions', 'standard_name', 'standard_names',
            'find_channels', 'named_among', 'speech_rows', 'channel_kind', 'positions', 'make_info']
 
-# %% ../../nbs/data/channels.ipynb #44a09201
+# %% ../../nbs/data/channels.ipynb #cell-2
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -44,7 +44,7 @@ def electrode_positions() -> dict[str, Array]:
     known = dict(on_head.get_positions()["ch_pos"])
     return known | {"CB1": known["I1"], "CB2": known["I2"]}
 
-# %% ../../nbs/data/channels.ipynb #0a65abbf
+# %% ../../nbs/data/channels.ipynb #cell-10
 _PADDING = " .\t\0"
 # A leading "eeg" with its separator, a trailing reference such as "-ref", or another
 # name in brackets, as in "T7 (T3)". A remark such as "(EOG)" says more, and stays.
@@ -71,7 +71,7 @@ def standard_names(names: Sequence[str]) -> list[str]:
         for old, new in zip(names, spelled, strict=True)
     ]
 
-# %% ../../nbs/data/channels.ipynb #4a121cac
+# %% ../../nbs/data/channels.ipynb #cell-13
 def find_channels(
     wanted: Sequence[str], available: Sequence[str], where: object
 ) -> list[int]:
@@ -116,7 +116,9 @@ _EYE_NAME = re.compile(r"eog|^[vh]eo", re.IGNORECASE)
 _OTHER_NAME = re.compile(
     r"e[ck]g|emg|resp|gsr"  # heart, muscle, breath and skin
     r"|trig|status|marker|^sti|event|annot|label"  # events
-    r"|acc|gyro|audio"  # movement and sound
+    r"|acc|gyro|audio|^mic(rophone)?[\W_]?\d*$"  # movement and sound
+    r"|^cq[\W_]|^raw.?cq|^interpolated"  # Emotiv's flags for quality
+    r"|^(erg[12]|plet|temp)$"  # BioSemi's inputs for other sensors
     r"|counter|^time|^sample",  # clocks
     re.IGNORECASE,
 )

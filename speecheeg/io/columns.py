@@ -4,7 +4,7 @@
 __all__ = ['RowSorter', 'Layout', 'are_numbers', 'counts_up', 'holds_only_names', 'names_channels', 'named_table', 'open_samples',
            'what_it_holds', 'plausible_eeg', 'layout_by_names']
 
-# %% ../../nbs/io/columns.ipynb #928531c9
+# %% ../../nbs/io/columns.ipynb #cell-2
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ from .stamps import ANY_TIME_UNIT
 from .text import Row, Table, is_number, open_table, peek
 from .voltages import split_unit, unit_above
 
-# %% ../../nbs/io/columns.ipynb #8cbe8007
+# %% ../../nbs/io/columns.ipynb #cell-5
 # Takes rows of the file, and returns those that are samples and the events among them.
 RowSorter = Callable[[list[Row]], tuple[list[Row], list[Mark]]]
 
@@ -65,7 +65,7 @@ class Layout:
         self.units = dict.fromkeys(range(len(self.names)), "uV") | self.units
         return self
 
-# %% ../../nbs/io/columns.ipynb #484ac80f
+# %% ../../nbs/io/columns.ipynb #cell-7
 # A channel that has only a number: "ch1", "eeg 2", "exg channel 3".
 _NUMBERED = re.compile(r"(e[ex]g ?)?(ch|chan|channel|eeg|exg|electrode) ?\d+")
 
@@ -81,11 +81,13 @@ def _eeg_columns(header: Sequence[str]) -> list[int]:
     columns = []
     for column, cell in enumerate(header):
         name = _channel_name(cell)
-        if name in electrode_positions() or _NUMBERED.fullmatch(plain_name(name)):
+        sites = [standard_name(site) for site in name.split("-", maxsplit=1)]
+        is_on_scalp = all(site in electrode_positions() for site in sites)
+        if is_on_scalp or _NUMBERED.fullmatch(plain_name(name)):
             columns.append(column)
     return columns
 
-# %% ../../nbs/io/columns.ipynb #8596b4fe
+# %% ../../nbs/io/columns.ipynb #cell-10
 # A letter first, then letters, digits, spaces, points, brackets or hyphens.
 _ANY_NAME = re.compile(r"[^\W\d][\w .:/()\[\]-]*")
 _ROWS_SEEN = 50
@@ -135,7 +137,7 @@ def names_channels(path: Path) -> bool:
     "Whether a text file has a header with two EEG columns or more."
     return _open_under(path, _names_several_channels) is not None
 
-# %% ../../nbs/io/columns.ipynb #f3aa6909
+# %% ../../nbs/io/columns.ipynb #cell-11
 def named_table(path: Path) -> Table | None:
     "The table of samples in a file, under the most convincing header."
     for is_header in (_names_several_channels, _names_a_channel, holds_only_names):
@@ -153,20 +155,32 @@ def open_samples(path: Path) -> Table:
     remedy = "Add a line such as Time,C3,Cz,C4 above the samples, with commas or tabs."
     raise InputError(path, "has no header that names its channels", remedy)
 
-# %% ../../nbs/io/columns.ipynb #7c34aefd
+# %% ../../nbs/io/columns.ipynb #cell-14
 _LIKE_A_SAMPLE = re.compile(r".*\d.*|nan|n/?a|-?inf|#.+", re.IGNORECASE)
 
 
+def _n_voltages(cells: list[str]) -> int:
+    "How many of these cells end in a unit of voltage."
+    return sum(split_unit(cell)[1] is not None for cell in cells)
+
+
 def _take_row_of_units(table: Table) -> list[str] | None:
-    "The first row of a table, if it holds units. It is then no longer among the rows."
-    for _, cells in peek(table, 1):
-        n_voltages = sum(split_unit(cell)[1] is not None for cell in cells)
+    "The row beside a header that holds units. It is then no longer among the rows."
+    candidates: list[list[str]] = []
+    for _, cells in peek(table, 2):
         has_number = any(is_number(cell) for cell in cells)
         is_like_a_sample = any(_LIKE_A_SAMPLE.fullmatch(cell) for cell in cells)
-        if not is_like_a_sample or n_voltages > (1 if has_number else 0):
-            next(table.rows)
-            return cells
-    return None
+        if is_like_a_sample and _n_voltages(cells) <= (1 if has_number else 0):
+            break
+        if candidates and sum(map(bool, cells)) < 2:  # it may be a lone marker
+            break
+        next(table.rows)
+        candidates.append(cells)
+
+    above = table.preamble.rpartition("\n")[2].split(table.separator or " ")
+    if len(above) == len(table.header) and _n_voltages(above) > 1:
+        candidates.append(above)
+    return max(candidates, key=_n_voltages, default=None)
 
 
 def _read_units(layout: Layout, row: list[str] | None) -> None:
@@ -188,7 +202,7 @@ def _read_units(layout: Layout, row: list[str] | None) -> None:
         if re.fullmatch(ANY_TIME_UNIT, plain_name(row[layout.clock])):
             layout.clock_unit = row[layout.clock]
 
-# %% ../../nbs/io/columns.ipynb #f018f3f2
+# %% ../../nbs/io/columns.ipynb #cell-16
 _RATE_ABOVE_HEADER = re.compile(
     r"""
     (?: sampl\w* [ _]? (?:rate|freq\w*) | \bsampling | srate | sfreq | \bfs )
@@ -212,7 +226,7 @@ def _stated_rate(table: Table) -> float | None:
     rate = float(found[1].replace(",", "."))
     return 1000 * rate if found[2] else rate
 
-# %% ../../nbs/io/columns.ipynb #accb296d
+# %% ../../nbs/io/columns.ipynb #cell-19
 # Patterns for plain names, such as "time ms", "time 256hz" and "unix timestamp".
 _IN_UNIT = f"( (in )?({ANY_TIME_UNIT}))?"
 _WHOSE_CLOCK = (
@@ -236,9 +250,9 @@ _MARKER = [
     "triggers?",
     "stim",
 ]
-_NUMBER = "s? ?(no|nr|num|number|id|idx|index)?"
+_NUMBER = "s? ?(no|nr|n|num|number|count|counter|id|uid|idx|index)?"
 _TRIAL = [
-    f"(trial|epoch|repetition|segment){_NUMBER}",
+    f"((n|no|nr|num|id) )?(trial|epoch|repetition|segment){_NUMBER}",
     f"(rep|take|attempt|utterance|ensayo|essai|versuch){_NUMBER}",
 ]
 # What a column that is not EEG holds, by a pattern for the start of its plain name.
@@ -272,7 +286,7 @@ def _all_columns(header: Sequence[str], patterns: Sequence[str]) -> list[int]:
         columns += [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]
     return columns
 
-# %% ../../nbs/io/columns.ipynb #7ec711f0
+# %% ../../nbs/io/columns.ipynb #cell-20
 def plausible_eeg(layout: Layout) -> list[int]:
     "The columns of numbers that have a name, and not that of anything but EEG."
     rows = peek(layout.table, _ROWS_SEEN)

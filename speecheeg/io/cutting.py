@@ -2,10 +2,10 @@
 
 # %% auto #0
 __all__ = ['take_signals', 'eye_rows', 'source_of', 'condition', 'check_finite', 'preprocess_whole', 'level_pauses',
-           'default_tmax', 'slices', 'Pieces', 'cut_pieces', 'without_pauses', 'as_trials', 'cut', 'prepare',
-           'size_warning', 'with_quality_notes']
+           'default_tmax', 'slices', 'Pieces', 'cut_pieces', 'AlwaysPaused', 'without_pauses', 'as_trials', 'cut',
+           'prepare', 'size_warning', 'with_quality_notes']
 
-# %% ../../nbs/io/cutting.ipynb #1b1f6128
+# %% ../../nbs/io/cutting.ipynb #cell-2
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -35,7 +35,7 @@ from ..signal.filters import Signals, band_pass, resample, resample_array
 from ..signal.recipes import preprocess
 from ..storage import Array, check_size
 
-# %% ../../nbs/io/cutting.ipynb #da4c0d5a
+# %% ../../nbs/io/cutting.ipynb #cell-5
 _BYTES_PER_SAMPLE = 8  # float64
 
 
@@ -60,7 +60,7 @@ def _channel_notes(
         )
     return tuple(notes)
 
-# %% ../../nbs/io/cutting.ipynb #c1fc21ed
+# %% ../../nbs/io/cutting.ipynb #cell-6
 def take_signals(
     inst: mne.io.BaseRaw | mne.BaseEpochs,
     where: object,
@@ -114,7 +114,7 @@ def source_of(inst: mne.io.BaseRaw | mne.BaseEpochs) -> str:
     "Whether an MNE object is `simulated` or `real`."
     return "simulated" if inst.info["description"] == SIMULATED_MARK else "real"
 
-# %% ../../nbs/io/cutting.ipynb #2d0244a6
+# %% ../../nbs/io/cutting.ipynb #cell-11
 def condition(signals: Signals, selection: Selection) -> Signals:
     "Preprocess, filter and resample as the selection asks."
     signals = preprocess(signals, selection.preprocess or ())
@@ -142,7 +142,7 @@ def preprocess_whole(signals: Signals, selection: Selection) -> Signals:
     check_finite(signals)
     return condition(signals, selection)
 
-# %% ../../nbs/io/cutting.ipynb #8e4a7dce
+# %% ../../nbs/io/cutting.ipynb #cell-14
 def level_pauses(signals: Signals, pauses: Sequence[float]) -> Signals:
     "Take out the jump at each of these times, in place."
     data = signals.data
@@ -153,7 +153,7 @@ def level_pauses(signals: Signals, pauses: Sequence[float]) -> Signals:
             data[:, first:] -= jump[:, None]
     return signals
 
-# %% ../../nbs/io/cutting.ipynb #cell-14
+# %% ../../nbs/io/cutting.ipynb #cell-17
 _LONGEST_PULSE = 0.05  # seconds; an event no longer than this is a trigger pulse
 _LONGEST_GUESS = 2.0  # seconds
 
@@ -167,7 +167,7 @@ def default_tmax(tables: Sequence[pd.DataFrame]) -> float:
     gaps = np.concatenate([np.diff(np.unique(events["onset"])) for events in tables])
     return float(gaps.min(initial=_LONGEST_GUESS))
 
-# %% ../../nbs/io/cutting.ipynb #cell-17
+# %% ../../nbs/io/cutting.ipynb #cell-20
 _ONSETS_LISTED = 5
 
 
@@ -198,7 +198,7 @@ def slices(data: Array, starts: Array, n_times: int, dtype: type = float) -> Arr
         piece[:] = data[:, start : start + n_times]
     return pieces
 
-# %% ../../nbs/io/cutting.ipynb #cell-19
+# %% ../../nbs/io/cutting.ipynb #cell-22
 @dataclass
 class Pieces:
     "Stretches of a recording, each with the event that it was cut at."
@@ -238,7 +238,11 @@ def cut_pieces(
         tmax=tmax,
     )
 
-# %% ../../nbs/io/cutting.ipynb #e07fa10f
+# %% ../../nbs/io/cutting.ipynb #cell-26
+class AlwaysPaused(InputError):
+    "A recording has a pause within each of its trials."
+
+
 def without_pauses(pieces: Pieces, pauses: Sequence[float], label: str) -> Pieces:
     "The pieces in which the recorder did not pause, with a note on the others."
     signals = pieces.signals
@@ -250,7 +254,7 @@ def without_pauses(pieces: Pieces, pauses: Sequence[float], label: str) -> Piece
         return pieces
     if not is_whole.any():
         cause = "was paused during each of its trials"
-        raise InputError(signals.name, cause, "Give an earlier --tmax.")
+        raise AlwaysPaused(signals.name, cause, "Give an earlier --tmax.")
 
     note = (
         f"{label}: left out {np.sum(~is_whole)} of {len(is_whole)} trials, "
@@ -264,7 +268,7 @@ def without_pauses(pieces: Pieces, pauses: Sequence[float], label: str) -> Piece
         pieces, signals=signals, events=events, starts=pieces.starts[is_whole]
     )
 
-# %% ../../nbs/io/cutting.ipynb #cell-23
+# %% ../../nbs/io/cutting.ipynb #cell-29
 def as_trials(pieces: Pieces) -> Trials:
     "Pieces as trials, with their events' labels as the classes."
     signals = pieces.signals
@@ -295,7 +299,7 @@ def cut(
     pieces = cut_pieces(signals, events, selection.tmin, tmax, label)
     return as_trials(pieces)
 
-# %% ../../nbs/io/cutting.ipynb #cell-26
+# %% ../../nbs/io/cutting.ipynb #cell-32
 def _condition_array(data: Array, trials: Trials, selection: Selection) -> Signals:
     "Condition a copy of one of the trials' arrays. Filters work in place, in float64."
     copy = np.array(data, dtype=float, order="C")
@@ -333,7 +337,7 @@ def _conditioned(trials: Trials, selection: Selection) -> Trials:
     )
     return conditioned.noting(*main.notes)
 
-# %% ../../nbs/io/cutting.ipynb #1eb59b55
+# %% ../../nbs/io/cutting.ipynb #cell-34
 def prepare(trials: Trials, selection: Selection) -> Trials:
     "Apply a selection's classes, phase, channels, filters and time span."
     if selection.classes:
@@ -350,7 +354,7 @@ def prepare(trials: Trials, selection: Selection) -> Trials:
         trials = _conditioned(trials, selection)
     return crop(trials, selection.tmin, selection.tmax)
 
-# %% ../../nbs/io/cutting.ipynb #95622f01
+# %% ../../nbs/io/cutting.ipynb #cell-37
 _SMALLEST_EEG = 0.2e-6  # volts
 _LARGEST_EEG = 1e-3
 
@@ -371,7 +375,7 @@ def size_warning(size: float) -> str | None:
         "Scores do not depend on the unit, but figures' axes do."
     )
 
-# %% ../../nbs/io/cutting.ipynb #99354fb2
+# %% ../../nbs/io/cutting.ipynb #cell-40
 _FLAT = 1e-9  # a span, as a share of the largest one
 
 

@@ -4,7 +4,7 @@
 __all__ = ['Signal', 'Header', 'read_header', 'check_whole', 'stored_numbers', 'AnnotationSignal', 'read_annotations',
            'check_in_step']
 
-# %% ../../nbs/io/edf_records.ipynb #829f8ad1
+# %% ../../nbs/io/edf_records.ipynb #cell-2
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from ..errors import InputError, reading
 from .marks import event_table
 from ..storage import Array
 
-# %% ../../nbs/io/edf_records.ipynb #43ca70b7
+# %% ../../nbs/io/edf_records.ipynb #cell-5
 @dataclass(frozen=True)
 class Signal:
     "What the header says of one signal."
@@ -56,7 +56,7 @@ class Header:
         "The size of all that follows the header."
         return self.path.stat().st_size - self.n_bytes
 
-# %% ../../nbs/io/edf_records.ipynb #8295e76e
+# %% ../../nbs/io/edf_records.ipynb #cell-6
 _BLOCK = 256  # bytes
 _FIELD_SIZES = {
     "label": 16,
@@ -114,17 +114,25 @@ def _signals(text: bytes, n_signals: int, width: int) -> list[Signal]:
         signals.append(_signal(fields, start, width))
     return signals
 
-# %% ../../nbs/io/edf_records.ipynb #395d889e
+# %% ../../nbs/io/edf_records.ipynb #cell-7
 _COPY_AGAIN = "Copy or export it again."
 _BINARY_MODE = "Copy the original again in binary mode, or inside a zip file."
+
+
+def _is_recoded(start: bytes) -> bool:
+    "Whether a header begins as it does once a text editor has saved it."
+    # A byte-order mark may lead, and BioSemi's first byte, 255, becomes two or three.
+    rest = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xbd\xc3\xfe\xff\xfd")
+    is_intact = start.startswith((b"0", b"\xffBIOSEMI", b"\0"))
+    return rest.startswith((b"0       ", b"BIOSEMI")) and not is_intact
 
 
 def read_header(path: Path) -> Header:
     "The header of a file whose name ends in `.edf` or `.bdf`."
     with reading(path), path.open("rb") as file:
         start = file.read(_BLOCK)
-        if start[1:].lstrip(b"\xbf\xbd").startswith(b"BIOSEMI") and start[0] != 0xFF:
-            cause = "is damaged: it was converted to UTF-8, as if it were text"
+        if _is_recoded(start):
+            cause = "is damaged: it was converted to Unicode, as if it were text"
             raise InputError(path, cause, _BINARY_MODE)
         count = _field(start[252:256])
         if not count.isdecimal() or int(count) == 0:
@@ -150,7 +158,7 @@ def read_header(path: Path) -> Header:
         raise InputError(path, "its header declares no samples", _COPY_AGAIN)
     return header
 
-# %% ../../nbs/io/edf_records.ipynb #afa46548
+# %% ../../nbs/io/edf_records.ipynb #cell-11
 _CHUNK = 2**24  # bytes
 _LF = b"\n"
 _CRLF = b"\r\n"
@@ -187,7 +195,7 @@ def _conversion(path: Path, excess: int) -> str | None:
         return "has lost the carriage return (CR) before its line feeds (LF)"
     return None
 
-# %% ../../nbs/io/edf_records.ipynb #6eaf273e
+# %% ../../nbs/io/edf_records.ipynb #cell-12
 def check_whole(header: Header) -> None:
     "Refuse a file that is cut short, damaged as text, or of the other format."
     path = header.path
@@ -221,7 +229,7 @@ def check_whole(header: Header) -> None:
         cause = "is truncated: it ends before its header says it should"
         raise InputError(path, cause, _COPY_AGAIN)
 
-# %% ../../nbs/io/edf_records.ipynb #9524898d
+# %% ../../nbs/io/edf_records.ipynb #cell-15
 def _signal_bytes(header: Header, signal: Signal) -> Array:
     "A signal's bytes, as `(n_records, n_bytes)`."
     shape = (header.data_bytes // header.record_bytes, header.record_bytes)
@@ -236,7 +244,7 @@ def stored_numbers(header: Header, signal: Signal) -> Array:
     n_values = 256**header.width
     return np.where(unsigned < n_values // 2, unsigned, unsigned - n_values)
 
-# %% ../../nbs/io/edf_records.ipynb #e9afb946
+# %% ../../nbs/io/edf_records.ipynb #cell-18
 _ENTRY = re.compile(
     rb"(?P<onset>[+-]\d+\.?\d*)(\x15(?P<duration>\d+\.?\d*))?"
     rb"\x14(?P<texts>[^\0]*)\x14"
@@ -277,7 +285,7 @@ def read_annotations(header: Header) -> AnnotationSignal:
     events = event_table(np.array(onsets) - first, labels, np.array(durations))
     return AnnotationSignal(events, starts - first, is_latin_1)
 
-# %% ../../nbs/io/edf_records.ipynb #2df986be
+# %% ../../nbs/io/edf_records.ipynb #cell-21
 def check_in_step(header: Header, starts: Array) -> None:
     "Refuse an EDF+ file whose records have slipped. `starts` are their times."
     text = next((signal for signal in header.signals if signal.is_text), None)

@@ -4,12 +4,13 @@
 __all__ = ['Format', 'FORMATS', 'SUFFIXES', 'ContinuousFormat', 'CutFormat', 'format_of', 'known_endings', 'is_recording',
            'preferred', 'is_companion', 'is_continuation', 'is_plain_folder']
 
-# %% ../../nbs/io/formats.ipynb #1f7190bc
+# %% ../../nbs/io/formats.ipynb #cell-2
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from ..data.trials import Trials
+from ..errors import InputError
 from .continuous import Continuous, continues_fif, read_with_mne
 from .edf import read_edf
 from .eeglab import is_eeglab_epochs, read_eeglab_epochs
@@ -22,7 +23,7 @@ from .samples import TEXT_SUFFIXES, holds_samples, read_csv_export
 from .selection import Selection
 from .xdf import is_xdf, read_xdf
 
-# %% ../../nbs/io/formats.ipynb #813977f4
+# %% ../../nbs/io/formats.ipynb #cell-5
 @dataclass(frozen=True)
 class _Files:
     "How the files of a format are recognised."
@@ -61,7 +62,7 @@ class CutFormat(_Files):
 
 Format = ContinuousFormat | CutFormat
 
-# %% ../../nbs/io/formats.ipynb #fe6a5c52
+# %% ../../nbs/io/formats.ipynb #cell-7
 _FIF = (".fif", ".fif.gz")
 _XDF = (".xdf", ".xdfz", ".xdf.gz")
 
@@ -98,7 +99,29 @@ FORMATS: tuple[Format, ...] = (
 )
 
 # %% ../../nbs/io/formats.ipynb #cell-9
-_ANY_OTHER = ContinuousFormat("any other", (), read_with_mne)
+_NO_READER = ("Unsupported file type", "any of the possible readers")  # MNE's words
+
+
+def _read_any_other(path: Path, selection: Selection) -> Continuous:
+    "A file with an ending that is not in the table."
+    try:
+        return read_with_mne(path, selection)
+    except InputError as error:
+        if not any(words in str(error) for words in _NO_READER):
+            raise
+        cause = "is in no format that is known by its ending"
+        remedy = "If it is a table in plain text, give its name the ending .csv. "
+        remedy += "Otherwise export it as EDF or CSV."
+        if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+            cause = "is a spreadsheet, from which samples are not read"
+            remedy = "Save it as CSV."
+        if path.suffix.lower() == ".gz":
+            cause = "is compressed"
+            remedy = "Unpack it."
+        raise InputError(path, cause, remedy) from error
+
+
+_ANY_OTHER = ContinuousFormat("any other", (), _read_any_other)
 
 
 def _rows_for(path: Path) -> list[Format]:
@@ -117,7 +140,7 @@ def format_of(path: Path) -> Format:
             return row
     return rows[-1]
 
-# %% ../../nbs/io/formats.ipynb #ac61ebf6
+# %% ../../nbs/io/formats.ipynb #cell-12
 def _endings(rows: Iterable[Format]) -> tuple[str, ...]:
     "The endings of these formats, each once."
     endings: list[str] = []
@@ -145,7 +168,7 @@ def is_recording(path: Path, is_event_table: bool = False) -> bool:
         return False
     return any(row.recognises(path) for row in rows if row.recognises is not None)
 
-# %% ../../nbs/io/formats.ipynb #f9b25827
+# %% ../../nbs/io/formats.ipynb #cell-15
 def preferred(recordings: Sequence[Path], selection: Selection) -> list[Path]:
     "Those of a folder's recordings that are read together."
     ranks = {}
@@ -157,7 +180,7 @@ def preferred(recordings: Sequence[Path], selection: Selection) -> list[Path]:
     wanted = max(ranks.values()) if has_keys else min(ranks.values())
     return [path for path in recordings if ranks[path] == wanted]
 
-# %% ../../nbs/io/formats.ipynb #cell-15
+# %% ../../nbs/io/formats.ipynb #cell-18
 def is_companion(path: Path) -> bool:
     "Whether a file has the ending of those that belong to a recording beside them."
     return any(path.suffix.lower() in row.companions for row in FORMATS)

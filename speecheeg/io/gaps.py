@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['LONGEST_BRIDGE', 'rough_period', 'Gap', 'lost_by_counter', 'Timing', 'read_timing', 'Axis', 'place_rows', 'bridged']
 
-# %% ../../nbs/io/gaps.ipynb #a2bbd347
+# %% ../../nbs/io/gaps.ipynb #cell-2
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy.ndimage import minimum_filter1d
 
 from ..storage import Array
 
-# %% ../../nbs/io/gaps.ipynb #e897b8aa
+# %% ../../nbs/io/gaps.ipynb #cell-7
 _LONG = 1.75  # times the usual step
 _SHORTEST_STRETCH = 0.2  # seconds between two gaps, on average
 _LARGEST_SLIP = 0.05  # seconds by which a stamp may come before the one above it
@@ -30,7 +30,7 @@ def rough_period(times: Array) -> float:
             return float(ordinary.mean())
     return np.nan
 
-# %% ../../nbs/io/gaps.ipynb #8e6b3eb6
+# %% ../../nbs/io/gaps.ipynb #cell-10
 _CATCH_UP = 5.0  # seconds within which a stalled computer writes what has waited
 
 
@@ -40,7 +40,10 @@ def _floor(lag: Array, period: float) -> Array:
     floor: Array = minimum_filter1d(lag, size, origin=-(size // 2), mode="nearest")
     return floor
 
-# %% ../../nbs/io/gaps.ipynb #900814a3
+# %% ../../nbs/io/gaps.ipynb #cell-13
+_LONGEST_DELAY = 0.5  # seconds by which wandering stamps may be late at the end
+
+
 class Gap(NamedTuple):
     "A place where the next row is not the next sample."
 
@@ -78,7 +81,10 @@ def _clock_gaps(times: Array, samples: Array, period: float, least: float) -> li
     floor = _floor(lag, period)
     rise = np.diff(floor)
     rise[ends[-1]] -= wait - period  # the last packet may be cut short
-    smallest = max(0.75 * wait, 4 * wander)
+    smallest = np.full(len(rise), max(0.75 * wait, 4 * wander))
+    last_second = smallest[-max(round(1 / period), 1) :]
+    last_second[:] = max(smallest[-1], min(20 * wander, _LONGEST_DELAY))
+
     stretch_start = 0
     for row in np.flatnonzero(rise > smallest) + 1:
         since = max(stretch_start, row - round(_CATCH_UP / period) - 1)
@@ -88,7 +94,7 @@ def _clock_gaps(times: Array, samples: Array, period: float, least: float) -> li
             stretch_start = int(row)
     return sorted(gaps)
 
-# %% ../../nbs/io/gaps.ipynb #a3dfb046
+# %% ../../nbs/io/gaps.ipynb #cell-16
 def _fitted_period(
     times: Array, samples: Array, period: float, gaps: list[Gap]
 ) -> float:
@@ -107,7 +113,7 @@ def _fitted_period(
             variance += centred @ centred
     return float(covariance / variance) if covariance > 0 else period
 
-# %% ../../nbs/io/gaps.ipynb #781b37d4
+# %% ../../nbs/io/gaps.ipynb #cell-19
 def lost_by_counter(counter: Array) -> Array | None:
     "How many samples were lost at each step, or None if this column does not count."
     steps = np.diff(counter)
@@ -119,7 +125,7 @@ def lost_by_counter(counter: Array) -> Array | None:
             return lost
     return None
 
-# %% ../../nbs/io/gaps.ipynb #87996a22
+# %% ../../nbs/io/gaps.ipynb #cell-22
 _UNSEEN_BY_COUNTER = 0.5  # seconds; a cycle of the counter lasts about twice this
 _NEAR = 1.5  # a factor within which an expected rate is a better start than the rough
 
@@ -159,7 +165,7 @@ def read_timing(
     is_even = np.abs(np.diff(times) - period) < period / 4
     return Timing(period, bool(is_even.mean() > 0.95), gaps)
 
-# %% ../../nbs/io/gaps.ipynb #983a124b
+# %% ../../nbs/io/gaps.ipynb #cell-25
 LONGEST_BRIDGE = 0.06  # seconds; a Muse's packet lasts 0.047
 
 

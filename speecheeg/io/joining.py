@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Part', 'join_parts']
 
-# %% ../../nbs/io/joining.ipynb #97955113
+# %% ../../nbs/io/joining.ipynb #cell-2
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,9 +12,9 @@ import pandas as pd
 
 from ..data.trials import Trials, concatenate
 from .order import file_order, ranks_of
-from .paths import Place
+from .paths import Place, pooling_notes
 
-# %% ../../nbs/io/joining.ipynb #a8c70531
+# %% ../../nbs/io/joining.ipynb #cell-5
 class Part(NamedTuple):
     "One subject's trials from one recording."
 
@@ -48,7 +48,7 @@ def _ranks(parts: Sequence[Part]) -> tuple[list[int] | None, list[str]]:
     )
     return None, [note]
 
-# %% ../../nbs/io/joining.ipynb #e5a271c1
+# %% ../../nbs/io/joining.ipynb #cell-7
 def _with_recording(part: Part, is_alone: bool) -> pd.DataFrame:
     "A copy of a part's `meta`, with the name of its recording."
     meta = part.trials.meta.copy()
@@ -88,4 +88,6 @@ def join_parts(parts: Sequence[Part], name: str) -> Trials:
     renumbered = []
     for part, meta in zip(parts, metas, strict=True):
         renumbered.append(replace(part.trials, meta=meta))
+    subject = parts[0].trials.subjects[0]
+    notes += pooling_notes(subject, [part.place for part in parts])
     return concatenate(renumbered, name).noting(*notes)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['as_label', 'Run', 'find_runs', 'Mark', 'MarkerColumn', 'column_marks']
 
-# %% ../../nbs/io/markers.ipynb #6f3f1dc3
+# %% ../../nbs/io/markers.ipynb #cell-2
 import re
 import unicodedata
 from collections import Counter
@@ -15,9 +15,10 @@ import numpy as np
 import pandas as pd
 
 from .events import plain_name
+from .triggers import resting_level, without_flags
 from ..storage import Array
 
-# %% ../../nbs/io/markers.ipynb #df0f99c0
+# %% ../../nbs/io/markers.ipynb #cell-4
 _NOTHING = ("", "nan", "n/a", "NaN", "N/A")
 # A number with a decimal mark or an exponent, such as "7.0", "7,00" or "7e+00".
 _DECIMAL = re.compile(r"-?\d+([.,]\d*|([.,]\d*)?[eE][+-]\d+|\.\d+E\d)")
@@ -54,7 +55,7 @@ def find_runs(cells: Sequence[str], trial_starts: Sequence[int] = ()) -> list[Ru
     bounds = pairwise([*starts, len(cells)])
     return [Run(start, end - start, labels[start]) for start, end in bounds]
 
-# %% ../../nbs/io/markers.ipynb #c62ee18a
+# %% ../../nbs/io/markers.ipynb #cell-7
 _FILLERS = ("0", "-1", "-", "None", "none", "null", "NULL", "NA")
 _LONGEST_PULSE = 0.25  # seconds
 
@@ -69,6 +70,18 @@ def _last(runs: Sequence[Run], rate: float) -> bool:
     "Whether these runs usually last, and are not pulses."
     lengths = [run.length for run in runs]
     return bool(lengths and np.median(lengths) > _LONGEST_PULSE * rate)
+
+
+def _background(runs: Sequence[Run], rate: float) -> str | None:
+    "The one value that lasts between all of a column's pulses, if there is one."
+    label = max(runs, key=lambda run: run.length).label
+    own = [run for run in runs if run.label == label]
+    others = [run for run in runs if run.label != label]
+    always_returns = all(label in (a.label, b.label) for a, b in pairwise(runs))
+    are_pulses = len(others) > 2 and not _last(others, rate)
+    if label and always_returns and are_pulses and _last(own, rate):
+        return label
+    return None
 
 
 def _is_a_class(filler: str, runs: Sequence[Run], rate: float, is_line: bool) -> bool:
@@ -89,7 +102,7 @@ def _is_a_class(filler: str, runs: Sequence[Run], rate: float, is_line: bool) ->
     share_with_filler = np.mean([filler in change for change in changes])
     return bool(share_with_filler < 0.9)
 
-# %% ../../nbs/io/markers.ipynb #953e0a66
+# %% ../../nbs/io/markers.ipynb #cell-10
 def _starts_by_pauses(runs: Sequence[Run], pauses: Sequence[int]) -> list[int]:
     "The rows after pauses, if pauses are what separates this file's trials."
     changes = [run.row for run in runs[1:]]
@@ -97,7 +110,7 @@ def _starts_by_pauses(runs: Sequence[Run], pauses: Sequence[int]) -> list[int]:
         return list(pauses)
     return []
 
-# %% ../../nbs/io/markers.ipynb #30634c74
+# %% ../../nbs/io/markers.ipynb #cell-12
 _SLACK = 0.05  # of a trial's length, by which a timer may be off
 
 
@@ -141,7 +154,7 @@ def _split_touching(runs: Sequence[Run], rows_wanted: float) -> list[Run]:
             trials.append(Run(start, end - start, run.label))
     return trials
 
-# %% ../../nbs/io/markers.ipynb #a90b9d5a
+# %% ../../nbs/io/markers.ipynb #cell-15
 class Mark(NamedTuple):
     "An event, at a row of samples."
 
@@ -164,7 +177,7 @@ class MarkerColumn(NamedTuple):
     fills_with_zeros: bool = False  # whether its program is known to
     is_chosen: bool = False  # by the user, with --label-column
 
-# %% ../../nbs/io/markers.ipynb #fb5150b8
+# %% ../../nbs/io/markers.ipynb #cell-17
 def _is_line(runs: Sequence[Run], column: MarkerColumn) -> bool:
     "Whether a column is named like a trigger line, and nothing says otherwise."
     name = plain_name(column.heading)
@@ -181,6 +194,7 @@ def _without_filling(
 ) -> tuple[list[Run], list[str]]:
     "The runs that are events, and a note if the filler could have gone either way."
     filler = "0" if column.fills_with_zeros else _filler(runs)
+    filler = filler or _background(runs, column.rate)
     with_filler = [run for run in runs if run.label]
     without = [run for run in with_filler if run.label != filler]
     if column.fills_with_zeros or filler is None:
@@ -192,11 +206,42 @@ def _without_filling(
         return with_filler, [note]
     if filler in classes:
         return with_filler, []
-    if _last(without, column.rate):
+    if _last(without, column.rate) or filler not in _FILLERS:
         return without, [f"{start} no event. If it is a class, list it in --classes."]
     return without, []
 
-# %% ../../nbs/io/markers.ipynb #88140110
+# %% ../../nbs/io/markers.ipynb #cell-19
+_CODE = re.compile(r"-?\d{1,10}")
+
+
+def _plain_line(
+    column: MarkerColumn, classes: Sequence[str]
+) -> tuple[MarkerColumn, list[str]]:
+    "A trigger line without flags and at rest on 0. Any other column stays as it is."
+    if not re.search("trig|status|^sti", plain_name(column.heading)):
+        return column, []
+    found = find_runs(column.cells)
+    if not all(_CODE.fullmatch(run.label) for run in found):
+        return column, []
+
+    source = f"the column '{column.heading}'"
+    levels = np.array([int(run.label) for run in found])
+    levels, notes = without_flags(levels, source, classes)
+    lengths = np.array([run.length for run in found])
+    rest = resting_level(lengths, levels)
+    if rest != 0 and str(rest) not in classes:
+        levels = np.where(levels == rest, 0, levels)
+        notes.append(
+            f"In {source}, {rest} is taken to mean no event. "
+            "If it is a class, list it in --classes."
+        )
+    if not notes:
+        return column, []
+
+    cells = np.repeat(levels.astype(str).astype(object), lengths).tolist()
+    return column._replace(cells=cells), notes
+
+# %% ../../nbs/io/markers.ipynb #cell-21
 def _touch(runs: Sequence[Run]) -> bool:
     "Whether most of these runs start on the row after the one before ends."
     touching = [a.row + a.length == b.row for a, b in pairwise(runs)]
@@ -207,6 +252,7 @@ def column_marks(
     column: MarkerColumn, classes: Sequence[str] = (), tmax: float | None = None
 ) -> tuple[list[Mark], list[str]]:
     "The events in a column, and notes on what was assumed."
+    column, on_line = _plain_line(column, classes)
     starts = column.trial_starts
     if starts is None:
         starts = _starts_by_pauses(find_runs(column.cells), column.pauses)
@@ -233,4 +279,4 @@ def column_marks(
     for run in runs:
         duration = run.length / column.rate if run.length > 1 else 0.0
         marks.append(Mark(run.row, run.label, int(column.lines[run.row]), duration))
-    return marks, notes
+    return marks, on_line + notes

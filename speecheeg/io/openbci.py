@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['OPENBCI', 'open_openbci']
 
-# %% ../../nbs/io/openbci.ipynb #658ed4f7
+# %% ../../nbs/io/openbci.ipynb #cell-2
 import re
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from speecheeg.io.text import (
     with_header,
 )
 
-# %% ../../nbs/io/openbci.ipynb #0b0e2a9e
+# %% ../../nbs/io/openbci.ipynb #cell-5
 _N_CHANNELS = re.compile(r"number of channels\W+(\d+)", re.IGNORECASE)
 _ROWS_SEEN = 20
 
@@ -61,7 +61,16 @@ def _older_header(table: Table) -> list[str]:
         names[n_inputs] = "Marker Channel"
     return names
 
-# %% ../../nbs/io/openbci.ipynb #bb5a8f29
+# %% ../../nbs/io/openbci.ipynb #cell-7
+def _with_marker_named(header: list[str]) -> list[str]:
+    "A header in which the column of markers is not just called `Other`."
+    names = list(header)
+    clock = find_column(header, ["timestamp"])
+    if clock is not None and find_column(header[clock + 1 : clock + 2], ["other"]) == 0:
+        names[clock + 1] = "Marker Channel"
+    return names
+
+# %% ../../nbs/io/openbci.ipynb #cell-10
 OPENBCI = re.compile(r"openbci raw e[ex]g data", re.IGNORECASE)
 _FEWEST_COLUMNS = 5  # a Ganglion's counter and EEG
 
@@ -106,6 +115,8 @@ def open_openbci(path: Path) -> Layout | None:
         # Version 5 takes this line for names, and converted files fill it with zeros.
         first_line = table.line + 1 if "%Board" in table.preamble else table.line
         table = with_header(table, _older_header(table), first_line)
+    else:
+        table.header = _with_marker_named(table.header)
 
     layout = layout_by_names(table, program)
     layout.fills_with_zeros = True

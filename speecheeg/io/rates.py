@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Pace', 'read_pace']
 
-# %% ../../nbs/io/rates.ipynb #772bcdfb
+# %% ../../nbs/io/rates.ipynb #cell-2
 from typing import NamedTuple
 
 import numpy as np
@@ -15,20 +15,25 @@ from .gaps import Axis, Timing, lost_by_counter, place_rows, read_timing
 from .stamps import HIGHEST_RATE, LOWEST_RATE, Clock
 from ..storage import Array
 
-# %% ../../nbs/io/rates.ipynb #5f558cd4
+# %% ../../nbs/io/rates.ipynb #cell-5
 _COMMON_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 500, 512, 1000, 1024)
 _ROUNDING = 0.005  # a relative difference that rounded times explain
 _JITTER = 0.012  # one that jitter explains; 250 and 256 Hz are twice this apart
 _CONTRADICTION = 0.05  # one that nothing explains
+_LATE_PACKET = 0.1  # seconds
 
 
-def _rate_meant(timing: Timing, layout: Layout, sfreq: float | None) -> float:
+def _rate_meant(
+    timing: Timing, layout: Layout, sfreq: float | None, n_rows: int
+) -> float:
     "The neat rate that the stamps come near to, or else the one that they show."
     shown = 1 / timing.period
     room = _ROUNDING if timing.is_steady else _JITTER
+    seconds = max(n_rows * timing.period, 1)
+    doubt = 0.0 if timing.is_steady else _LATE_PACKET / seconds
     candidates = [
-        (layout.device_rates, _CONTRADICTION),
-        ([sfreq] if sfreq else [], room),
+        (layout.device_rates, max(_CONTRADICTION, doubt)),
+        ([sfreq] if sfreq else [], max(room, doubt)),
         ([] if timing.is_steady else _COMMON_RATES, room),
         ([round(shown)], room),
     ]
@@ -38,7 +43,7 @@ def _rate_meant(timing: Timing, layout: Layout, sfreq: float | None) -> float:
             return float(min(near, key=lambda rate: abs(rate - shown)))
     return shown
 
-# %% ../../nbs/io/rates.ipynb #418ac3f9
+# %% ../../nbs/io/rates.ipynb #cell-8
 _LONGEST_BURST = 1.0  # seconds
 
 
@@ -76,7 +81,7 @@ def _no_rate(layout: Layout, clock: Clock | None, shown: float) -> OptionNeeded:
         cause += f", and its time column shows {shown:.3g} Hz, which is no EEG's"
     return OptionNeeded(layout.table.path, cause, remedy, choices=choices)
 
-# %% ../../nbs/io/rates.ipynb #2a72af8d
+# %% ../../nbs/io/rates.ipynb #cell-9
 def _choose_rate(
     layout: Layout, clock: Clock | None, timing: Timing, sfreq: float | None
 ) -> tuple[float, str]:
@@ -89,7 +94,7 @@ def _choose_rate(
         return layout.rate, "the file's header"
     if clock is not None and is_plausible:
         source = f"the time stamps, in {clock.unit}, which show {shown:.5g} Hz"
-        return _rate_meant(timing, layout, sfreq), source
+        return _rate_meant(timing, layout, sfreq, len(clock.times)), source
     if layout.device_rates and shown < LOWEST_RATE:
         raise _no_rate(layout, clock, shown)  # a device's own stamps are not in doubt
     if layout.device_rates:
@@ -98,7 +103,7 @@ def _choose_rate(
         return float(sfreq), "--sfreq"
     raise _no_rate(layout, clock, shown)
 
-# %% ../../nbs/io/rates.ipynb #37662187
+# %% ../../nbs/io/rates.ipynb #cell-11
 _CLOCK_ADJUSTMENT = 0.03  # seconds
 _NO_TIMING = Timing(np.nan, False, [])
 

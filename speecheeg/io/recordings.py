@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Recording', 'own_events', 'events_in', 'table_for', 'survey', 'continuous_recording', 'precut_recording', 'combine']
 
-# %% ../../nbs/io/recordings.ipynb #cfa6a25b
+# %% ../../nbs/io/recordings.ipynb #cell-2
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -20,7 +20,7 @@ from ..data.reading import OptionNeeded, Reading
 from ..data.trials import UNLABELLED, Trials
 from ..errors import InputError
 from .continuous import Continuous, embedded_events
-from .cutting import default_tmax
+from .cutting import AlwaysPaused, default_tmax
 from .events import read_events, rows_of, sidecar
 from .formats import ContinuousFormat, CutFormat
 from .joining import Part, join_parts
@@ -30,7 +30,7 @@ from .pauses import table_on_samples
 from .pipeline import Origin, read_origin, read_recording
 from .selection import Selection
 
-# %% ../../nbs/io/recordings.ipynb #0e1e75b6
+# %% ../../nbs/io/recordings.ipynb #cell-5
 @dataclass
 class Recording:
     "One file: who and what is in it, and how to read its trials."
@@ -75,7 +75,7 @@ def _with_trials(origin: Origin, trials: Trials) -> Recording:
         place=origin.place,
     )
 
-# %% ../../nbs/io/recordings.ipynb #aa4e36c0
+# %% ../../nbs/io/recordings.ipynb #cell-7
 _ROUNDING = 1e-9  # so that 2.9999999999 trials count as 3
 
 
@@ -107,7 +107,7 @@ def events_in(samples: Continuous, where: object) -> pd.DataFrame:
         return samples.events
     return embedded_events(samples.raw, where)
 
-# %% ../../nbs/io/recordings.ipynb #855e0c80
+# %% ../../nbs/io/recordings.ipynb #cell-10
 def _as_one_trial(origin: Origin, samples: Continuous) -> Recording:
     "The record of a continuous file whose class is in its path."
     if len(events_in(samples, origin.where)) or sidecar(origin.where):
@@ -120,7 +120,7 @@ def _as_one_trial(origin: Origin, samples: Continuous) -> Recording:
     event = {"onset": [0.0], "duration": seconds, "label": origin.place.label}
     return _with_events(origin, samples, pd.DataFrame(event))
 
-# %% ../../nbs/io/recordings.ipynb #02a58ebf
+# %% ../../nbs/io/recordings.ipynb #cell-12
 def table_for(origin: Origin, selection: Selection) -> Path | None:
     "The table of events that `--events` names, or else one beside the file."
     if selection.events:
@@ -156,7 +156,7 @@ def _with_table(
     samples = replace(samples, reading=reading)
     return _with_events(replace(origin, notes=notes), samples, events)
 
-# %% ../../nbs/io/recordings.ipynb #5aa221f8
+# %% ../../nbs/io/recordings.ipynb #cell-14
 _PARTS_OF_A_PATH = {"folder": "the folder's name", "name": "the file's name"}
 
 
@@ -192,7 +192,7 @@ def survey(origin: Origin, selection: Selection, labels: Sequence[str]) -> Recor
     events = _or_consecutive(events_in(found, origin.where), found.raw, selection)
     return _with_events(origin, found, events)
 
-# %% ../../nbs/io/recordings.ipynb #0098e48c
+# %% ../../nbs/io/recordings.ipynb #cell-17
 def continuous_recording(
     opener: Callable[[], mne.io.BaseRaw],
     events: pd.DataFrame,
@@ -215,7 +215,7 @@ def precut_recording(opener: Callable[[], Trials], label: str) -> Recording:
     origin = Origin(where=label, label=label, layout=layout)
     return survey(origin, Selection(), labels=[])
 
-# %% ../../nbs/io/recordings.ipynb #ff4f3427
+# %% ../../nbs/io/recordings.ipynb #cell-20
 @dataclass
 class _Plan:
     "What the survey settles for all subjects alike."
@@ -258,7 +258,7 @@ def _chosen_classes(
     classes = sorted(found)
     return match_names(selection.classes or classes, classes, where, "class")
 
-# %% ../../nbs/io/recordings.ipynb #bfaab797
+# %% ../../nbs/io/recordings.ipynb #cell-22
 def _seconds(recording: Recording) -> float:
     "The length of a file that is one trial. Cut trials have no such limit."
     if recording.events is None:
@@ -309,7 +309,7 @@ def _common_length(
         )
     return kept, tmax, notes
 
-# %% ../../nbs/io/recordings.ipynb #12c22069
+# %% ../../nbs/io/recordings.ipynb #cell-23
 def _settle(
     recordings: Sequence[Recording],
     where: object,
@@ -347,15 +347,22 @@ def _settle(
         tmax = np.nan
     return _Plan(where, kept, selection, classes, tmax, notes)
 
-# %% ../../nbs/io/recordings.ipynb #da9f4bbf
+# %% ../../nbs/io/recordings.ipynb #cell-27
 def _read_subject(plan: _Plan, subject: str) -> Trials:
     "Send each of a subject's recordings down the path, and join their trials."
     parts = []
+    paused = {}
     for recording in plan.recordings:
         if subject not in recording.subjects:
             continue
         classes = [name for name in plan.classes if name in recording.classes]
-        trials = recording.read(replace(plan.selection, classes=classes), plan.tmax)
+        try:
+            trials = recording.read(replace(plan.selection, classes=classes), plan.tmax)
+        except AlwaysPaused as error:
+            if recording.events is None or len(recording.events) > 1:
+                raise
+            paused[recording.label] = error
+            continue
         if subject not in trials.subjects:
             continue
         if trials.subjects != [subject]:  # a file of trials may hold several people
@@ -363,12 +370,21 @@ def _read_subject(plan: _Plan, subject: str) -> Trials:
         started = recording.reading.started
         parts.append(Part(recording.label, trials, recording.place, started))
 
+    if paused and len(paused) >= len(parts):  # too many to be accidents
+        raise next(iter(paused.values()))
     if not parts:
         cause = f"{subject} has no trial of the chosen classes"
         raise InputError(plan.where, cause, "Leave this subject out with --subjects.")
-    return join_parts(parts, str(plan.where)).noting(*plan.notes)
 
-# %% ../../nbs/io/recordings.ipynb #3e3ba15a
+    notes = list(plan.notes)
+    if paused:
+        notes.append(
+            f"Left out {len(paused)} of {len(paused) + len(parts)} files, in which "
+            f"the recording was paused or lost samples: {listed(list(paused))}."
+        )
+    return join_parts(parts, str(plan.where)).noting(*notes)
+
+# %% ../../nbs/io/recordings.ipynb #cell-29
 def _subjects_in(recordings: Sequence[Recording]) -> list[str]:
     "Everyone in these recordings, with sub-2 before sub-10."
     subjects: set[str] = set()

@@ -4,7 +4,7 @@
 __all__ = ['ANY_TIME_UNIT', 'LOWEST_RATE', 'HIGHEST_RATE', 'stamp_kind', 'times_of_day', 'unix_time', 'is_unix_time', 'Clock',
            'clock_of_times', 'clock_of_numbers']
 
-# %% ../../nbs/io/stamps.ipynb #1459bb4e
+# %% ../../nbs/io/stamps.ipynb #cell-2
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,7 +18,7 @@ from .gaps import rough_period
 from .text import Row, Table, is_number, wrong_cell
 from ..storage import Array
 
-# %% ../../nbs/io/stamps.ipynb #38862c45
+# %% ../../nbs/io/stamps.ipynb #cell-5
 _TIME_OF_DAY = re.compile(
     r"""
     (?<! [\d:] )
@@ -50,7 +50,7 @@ def _time_of_day(cell: str) -> float:
         seconds += -offset if found["sign"] == "+" else offset
     return seconds
 
-# %% ../../nbs/io/stamps.ipynb #dd7becdc
+# %% ../../nbs/io/stamps.ipynb #cell-8
 def stamp_kind(cells: Sequence[str]) -> str | None:
     "`number` or `time of day`, if most of these cells are such."
     half = len(cells) / 2
@@ -69,7 +69,7 @@ def times_of_day(table: Table, column: int, rows: Sequence[Row]) -> Array:
         raise wrong_cell(table, rows[wrong[0]], column, "a time like 10:00:00.250")
     return seconds
 
-# %% ../../nbs/io/stamps.ipynb #0be52eff
+# %% ../../nbs/io/stamps.ipynb #cell-11
 _DATE_FORMS = (
     *("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d.%m.%y", "%d %b %Y", "%d-%b-%Y"),
     *("%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y"),
@@ -90,7 +90,7 @@ def unix_time(cell: str) -> float | None:
         return None
     return midnights.pop().timestamp() + _time_of_day(cell)
 
-# %% ../../nbs/io/stamps.ipynb #feba155a
+# %% ../../nbs/io/stamps.ipynb #cell-14
 _SECONDS_PER_UNIT = {
     "seconds": 1.0,
     "milliseconds": 1e-3,
@@ -133,7 +133,7 @@ def _named_unit(heading: str) -> str | None:
             return unit
     return None
 
-# %% ../../nbs/io/stamps.ipynb #b72c1ff0
+# %% ../../nbs/io/stamps.ipynb #cell-15
 def _likeliest_unit(stamps: Array, expected_rate: float | None) -> str:
     "The unit that makes the rate plausible, and nearest to the one expected."
     distances = {}
@@ -146,7 +146,7 @@ def _likeliest_unit(stamps: Array, expected_rate: float | None) -> str:
             distances[unit] = abs(np.log(rate / (expected_rate or _COMMON_RATE)))
     return min(distances, key=distances.__getitem__, default="seconds")
 
-# %% ../../nbs/io/stamps.ipynb #60ec315f
+# %% ../../nbs/io/stamps.ipynb #cell-18
 class Clock(NamedTuple):
     "A column of stamps, understood."
 
@@ -168,14 +168,19 @@ def clock_of_times(seconds: Array, first_cell: str) -> Clock:
 
 def clock_of_numbers(stamps: Array, heading: str, expected_rate: float | None) -> Clock:
     "The clock of a column of numbers."
+    named = _named_unit(heading)
+    if named is not None:
+        times = stamps * _SECONDS_PER_UNIT[named]
+        if LOWEST_RATE <= 1 / rough_period(times) <= HIGHEST_RATE:
+            return Clock(times, named, _since_1970(stamps[0], named))
+
     for unit in _UNIT_WORDS:
         started = _since_1970(stamps[0], unit)
         if started is not None:
             return Clock(stamps * _SECONDS_PER_UNIT[unit], unit, started)
 
-    named = _named_unit(heading)
     if named is not None:
-        return Clock(stamps * _SECONDS_PER_UNIT[named], named)
+        return Clock(times, named)
     if len(stamps) > 1 and np.mean(np.diff(stamps) == 1) > 0.9:
         return Clock(stamps, "samples")
 

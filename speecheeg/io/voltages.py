@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['split_unit', 'unit_above', 'Units', 'settle_units']
 
-# %% ../../nbs/io/voltages.ipynb #7979db77
+# %% ../../nbs/io/voltages.ipynb #cell-2
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -14,13 +14,14 @@ import numpy as np
 from ..data.reading import VOLTS_PER_UNIT
 from ..storage import Array
 
-# %% ../../nbs/io/voltages.ipynb #b894674c
+# %% ../../nbs/io/voltages.ipynb #cell-4
 _VOLTS = {**VOLTS_PER_UNIT, "nV": 1e-9}
 _UNIT = r"(?:(?P<prefix>micro|milli|nano|mu|[uμmn]|\ufffd+) ?)?v(?:olts?)?"
 # At the end of a name, perhaps in brackets: "C3 (µV)", "C3_mV".
 _IN_NAME = re.compile(rf"[\s_/]*[(\[]?(?<![a-z]){_UNIT}[)\]]?$", re.IGNORECASE)
-# In a line such as "Unit: mV".
-_IN_TITLE = re.compile(rf"\bunits?[\s:=,;\"]+{_UNIT}\b", re.IGNORECASE)
+# In a line such as "Unit: mV" or "Amplitudes are in mV".
+_SIGNAL_IN = r"(?:eeg|data|values|amplitudes?|samples|signals?) (?:is |are )?in "
+_IN_TITLE = re.compile(rf"\b(?:units?[\s:=,;\"]+|{_SIGNAL_IN}){_UNIT}\b", re.IGNORECASE)
 
 
 def _unit_of(found: re.Match[str] | None) -> str | None:
@@ -45,7 +46,7 @@ def unit_above(preamble: str) -> str | None:
     "The unit that the lines above a header give, if they do."
     return _unit_of(_IN_TITLE.search(unicodedata.normalize("NFKC", preamble)))
 
-# %% ../../nbs/io/voltages.ipynb #d9fe33bb
+# %% ../../nbs/io/voltages.ipynb #cell-7
 _LARGEST_SPREAD = 0.01  # volts; no EEG has such a standard deviation
 _LIKE_MILLIVOLTS = (1e-3, 0.5)  # standard deviations of 1 to 500 µV, written in mV
 
@@ -75,7 +76,7 @@ def _most_alike(spread: float, volts: float, stated: str) -> str:
         distances[unit] = abs(np.log(spread * scale / volts))
     return min(distances, key=distances.__getitem__)
 
-# %% ../../nbs/io/voltages.ipynb #308515f9
+# %% ../../nbs/io/voltages.ipynb #cell-10
 class Units(NamedTuple):
     "The unit of each column of samples."
 

@@ -199,6 +199,8 @@ DAMAGE = {
     "without any CR": lambda content: content.replace(b"\r", b""),
     "as UTF-8": lambda content: content.decode(errors="replace").encode(),
     "as Latin-1": lambda content: content.decode("latin-1").encode(),
+    "with a mark": lambda content: content.decode("latin-1").encode("utf-8-sig"),
+    "as UTF-16": lambda content: content.decode("latin-1").encode("utf-16"),
 }
 
 
@@ -340,4 +342,15 @@ def test_records_that_are_out_of_step(tmp_path):
         with pytest.raises(InputError, match=cause):
             load(path)
     path.write_bytes(whole + b"\r\n")
+    check(load(path, tmax=1), WORDS)
+
+
+def test_pulses_of_one_sample_on_a_line_that_rests_high(tmp_path):
+    line = np.where(pulses(1), pulses(1), 255)
+    check(load(with_line(tmp_path / "run.edf", signal("Trigger", line)), tmax=1))
+
+
+def test_other_sensors_in_microvolts_are_not_eeg(tmp_path):
+    others = [signal(name, pulses(), "uV") for name in ("Erg1", "Mic", "CQ_AF3")]
+    path = write_edf(tmp_path / "run.edf", eeg_signals() + others, EVENTS)
     check(load(path, tmax=1), WORDS)

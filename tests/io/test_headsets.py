@@ -164,7 +164,7 @@ def test_brainflows_other_sensors_are_not_eeg(tmp_path):
     save(tmp_path / "eeg.csv", files.brainflow(stream(250, 8), 22))
     trials = load(tmp_path, tmax=TMAX)
     check(trials)
-    assert any("repeat the OpenBCI GUI's" in note for note in trials.notes)
+    assert any("not recordings: motion.csv" in note for note in trials.notes)
 
 
 def test_mind_monitor_at_one_row_a_second(tmp_path):

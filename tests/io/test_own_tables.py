@@ -318,3 +318,103 @@ def test_openbcis_first_row_of_zeros_is_no_sample(tmp_path):
     assert raw.n_times == len(samples.eeg)
     assert np.ptp(raw.get_data()[:, :50], axis=1).max() < 1e-5
     assert any("zeros" in note for note in notes)
+
+
+def with_line(path, heading, level):
+    """The experiment, with each code on a line as `level` gives it."""
+    samples = stream(100, 3)
+    rows = [f"{i / 100},{joined(eeg)},{level(code)}" for i, eeg, code, _ in samples]
+    return save(path, [f"Time,C3,Cz,C4,{heading}", *rows])
+
+
+@pytest.mark.parametrize(
+    ("heading", "level", "note"),
+    [
+        ("Trigger", lambda code: code + 0xFF00, "high bits"),
+        ("Status", lambda code: code + 2**20, "high bits"),
+        ("Trigger", lambda code: code or 255, "255 is taken"),
+        ("Cue", lambda code: code or "idle", "idle is taken"),
+    ],
+)
+def test_what_lies_between_codes_is_no_class(tmp_path, heading, level, note):
+    path = with_line(tmp_path / "words.csv", heading, level)
+    trials = load(path, label_column=heading, tmax=TMAX)
+    check(trials)
+    assert note in " ".join(trials.notes)
+
+
+def test_named_codes_keep_their_high_bits(tmp_path):
+    path = with_line(tmp_path / "words.csv", "Trigger", lambda code: 768 + code)
+    check(load(path, classes=[769, 770], tmax=TMAX), labels=("769", "770"))
+
+
+@pytest.mark.parametrize(("heading", "per_second"), [("millis", 1e3), ("t (us)", 1e6)])
+def test_a_boards_uptime_is_no_unix_time(tmp_path, heading, per_second):
+    def uptime(time):
+        return round(1.2e9 + per_second * (time - START))
+
+    lines = home_made(stream(250, 3), heading, uptime)
+    trials = load(save(tmp_path / "words.csv", lines), tmax=TMAX)
+    check(trials)
+    assert trials.sfreq == 250
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        ["s,mV,mV,mV,", "Time,C3,Cz,C4,Marker"],
+        ["Time,C3,Cz,C4,Marker", "time,EEG,EEG,EEG,stim", "s,mV,mV,mV,"],
+        ["Amplitudes in mV", "Time,C3-A2,Cz,C4-A1,Marker"],
+    ],
+)
+def test_units_and_references_around_the_header(tmp_path, head):
+    rows = [
+        f"{i / 100},{joined(np.divide(eeg, 1000), digits=5)},{code}"
+        for i, eeg, code, _ in stream(100, 3)
+    ]
+    trials = load(save(tmp_path / "words.csv", head + rows), tmax=TMAX)
+    check(trials)
+    assert len(trials.ch_names) == 3
+
+
+def test_openbcis_marker_in_a_column_called_other(tmp_path):
+    lines = [
+        line.replace("Marker Channel", "Other") for line in openbci_5(stream(250, 8))
+    ]
+    check(load(save(tmp_path / "words.txt", lines), tmax=TMAX))
+
+
+def test_short_files_in_late_bursts_are_neither_resampled_nor_paused(tmp_path):
+    expected = []
+    for number in range(12):
+        samples = stream(250, 3, packet=25, jitter=0.03, codes=[], seed=number)
+        save(tmp_path / "ab"[number // 6] / f"{number:02}.csv", home_made(samples))
+        expected.append(samples.eeg.T)
+    trials = load(tmp_path, label_from="folder", sfreq=250, unit="uV")
+    np.testing.assert_allclose(trials.X * 1e6, expected, atol=0.01)
+
+
+def test_a_pause_costs_only_its_own_file(tmp_path):
+    whole = stream(100, 3, codes=[])
+    for name in ("yes/1", "no/2", "yes/3"):
+        save(tmp_path / f"{name}.csv", home_made(whole))
+    save(tmp_path / "no/4.csv", home_made(whole.without(0.2, 0.4)))
+
+    trials = load(tmp_path, label_from="folder", tmax=1)
+    assert sorted(trials.meta["recording"]) == ["no/2.csv", "yes/1.csv", "yes/3.csv"]
+    assert "1 of 4 files, in which the recording was paused" in " ".join(trials.notes)
+    with pytest.raises(InputError, match=r"4\.csv: was paused"):
+        load(tmp_path / "no", label_from="folder", tmax=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("words.dat", "known by its ending"),
+        ("words.xlsx", "is a spreadsheet"),
+        ("words.csv.gz", "is compressed"),
+    ],
+)
+def test_an_unknown_ending_is_no_damage(tmp_path, name, cause):
+    with pytest.raises(InputError, match=cause):
+        load(save(tmp_path / name, home_made(stream(100, 3))))

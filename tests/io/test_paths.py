@@ -201,3 +201,12 @@ def test_spellings_of_a_class():
     assert [place.label for place in found] == [composed, composed]
     with pytest.raises(InputError, match="differ only in case"):
         places(["a/Yes/1.csv", "b/yes/1.csv"], label_from="folder")
+
+
+def test_people_in_the_names_are_not_pooled_in_silence():
+    files("yes/S01_1", "no/S01_2", "yes/S02_1", "no/S02_2")
+    assert has_note(load("study", label_from="folder"), "S01, S02 are taken to be one")
+
+    apart = load("study", label_from=r"(?P<label>\w+)/(?P<subject>S\d+)")
+    assert apart.subjects == ["S01", "S02"]
+    assert not has_note(apart, "one person's")

@@ -8,12 +8,12 @@ import copyreg
 import dis
 import hashlib
 import sys
-import sysconfig
 import types
 from collections.abc import Iterator
 from enum import Enum
 from functools import cache, cached_property
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -48,9 +48,9 @@ def _is_library(package: str) -> bool:
         return False
     if package in sys.stdlib_module_names or package in LIBRARIES + _IMPORTED_AS:
         return True
-    file = str(getattr(sys.modules.get(package), "__file__", ""))
-    site_packages = (sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
-    return file.startswith(site_packages)
+    # An environment may also use the packages of the system, or of its user.
+    file = Path(str(getattr(sys.modules.get(package), "__file__", "")))
+    return "site-packages" in file.parts or "dist-packages" in file.parts
 
 
 def _library(module: str | None) -> str | None:

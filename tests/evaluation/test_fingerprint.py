@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 from textwrap import dedent
+from types import ModuleType
 from typing import NamedTuple
 
 import pytest
@@ -224,3 +225,16 @@ def test_a_variable_that_shares_a_name_with_an_attribute_does_not_count():
     assert fingerprint(notebook["job"]) == before
     notebook["gain"] = 2
     assert fingerprint(notebook["job"]) != before
+
+
+@pytest.mark.parametrize(
+    ("folder", "is_read"),
+    [("site-packages", False), ("dist-packages", False), ("my-code", True)],
+)
+def test_a_library_may_lie_outside_the_environment(folder, is_read, monkeypatch):
+    module = ModuleType("elsewhere")
+    module.__file__ = os.path.join(os.sep, "system", folder, "elsewhere.py")
+    monkeypatch.setitem(sys.modules, "elsewhere", module)
+    before = fingerprint(module)
+    module.setting = 2
+    assert (fingerprint(module) != before) == is_read

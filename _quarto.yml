@@ -231,6 +231,7 @@ website:
               - nbs/site/markup.ipynb
               - nbs/site/pages.ipynb
               - nbs/site/ledger.ipynb
+              - nbs/site/cards.ipynb
               - nbs/site/comparison.ipynb
               - nbs/site/scores.ipynb
               - nbs/site/reference.ipynb

@@ -42,8 +42,8 @@ def as_git_address(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [as_wheel, as_git_address])
-def test_installed_package_runs_a_paper(tmp_path, package):
+def installed(package, tmp_path):
+    """The folder of an installed copy, and an environment that imports from it."""
     source = tmp_path / "source"
     target = tmp_path / "installed"
     shutil.copytree(CHECKOUT, source, ignore=NOT_SOURCE)
@@ -58,7 +58,23 @@ def test_installed_package_runs_a_paper(tmp_path, package):
     program = "from speecheeg.runs.site import site_config; print(site_config())"
     where = call(sys.executable, "-c", program, env=environment)
     assert where.startswith(str(target))
+    return target, environment
 
+
+def sources(folder, pattern):
+    return {path.relative_to(folder) for path in folder.rglob(pattern)}
+
+
+def test_an_install_from_git_has_every_module_and_notebook(tmp_path):
+    target, _ = installed(as_git_address, tmp_path)
+    package = target / "speecheeg"
+    copied = tmp_path / "elsewhere"
+    assert sources(package / "nbs", "*.ipynb") == sources(copied / "nbs", "*.ipynb")
+    assert sources(package, "*.py") >= sources(copied / "speecheeg", "*.py")
+
+
+def test_an_installed_wheel_runs_a_paper(tmp_path):
+    target, environment = installed(as_wheel, tmp_path)
     small().save("own.npz")
     command = "run eegnet-spdnet --dataset own.npz -p epochs 1 --jobs 1".split()
     [program] = target.glob("*/speecheeg*")  # in bin or Scripts, perhaps with .exe

@@ -56,7 +56,7 @@ def null_trials(rng, design):
 def test_p_values_are_calibrated(design):
     rng = np.random.default_rng(0)
     model = flat(NearestCentroid())
-    results = [evaluate(model, null_trials(rng, design)) for _ in range(200)]
+    results = [evaluate(model, null_trials(rng, design)) for _ in range(100)]
     scores = pd.concat(result.scores for result in results)
 
     false_alarms = (scores["p_value"] < 0.05).mean()

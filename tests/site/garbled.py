@@ -18,6 +18,7 @@ GENERATED = ["claims", "comparison", "scores", "reference"]
 CODE = re.compile(r"<(pre|code|script|style)\b.*?</\1>", re.DOTALL)
 BLOCK = re.compile(r"</?(p|pre|div|li|h\d)\b[^>]*>")  # each starts a line
 ADDRESS = re.compile(r'<(a|link|script|img)\b[^>]*?\b(?:href|src)="([^"]*)"')
+LINK_TARGET = re.compile(r"(?<=\])\([^)]*\)")  # in Markdown
 FROM_THE_WEB = re.compile(r"""(?:@import\s*|url\(\s*)["']?(?:https?:)?//""")
 
 
@@ -52,7 +53,7 @@ def content_faults(notebook, html):
         if cell["cell_type"] == "markdown":
             prose = re.sub(r"```.*?```", "", source, flags=re.DOTALL)
             for heading in re.findall(r"^## (.*)", prose, re.MULTILINE):
-                if words(heading) not in headings:
+                if words(LINK_TARGET.sub("", heading)) not in headings:
                     yield f"the heading {heading!r} is lost"
             if "$$" in prose and "<math" not in main:
                 yield "an equation is not rendered"

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['holds_epochs', 'survey_epochs']
 
-# %% ../../nbs/io/bids_epochs.ipynb #663e47d6
+# %% ../../nbs/io/bids_epochs.ipynb #cell-2
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..errors import InputError, reading
 from .annex import is_placeholder
-from .bids_events import choose_labels
+from .bids_events import ask_for_column, choose_labels
 from .bids_recordings import BidsFile
 from .epochs import is_fif_epochs, read_fif_epochs
 from .formats import CutFormat
@@ -24,7 +24,7 @@ from .pipeline import Origin
 from .recordings import Recording, survey
 from .selection import Selection
 
-# %% ../../nbs/io/bids_epochs.ipynb #cc54d863
+# %% ../../nbs/io/bids_epochs.ipynb #cell-5
 _NAME = re.compile(r"sub-.*[-_](epo|eeg)\.fif(\.gz)?")
 
 
@@ -39,7 +39,7 @@ def holds_epochs(path: Path) -> bool:
         return True
     return False
 
-# %% ../../nbs/io/bids_epochs.ipynb #eeb57eeb
+# %% ../../nbs/io/bids_epochs.ipynb #cell-7
 _OWN = "the events' names"
 
 
@@ -65,9 +65,14 @@ def _label_column(
     if rows[_OWN].nunique() > 1:
         return None
     rows = rows.drop(columns=[_OWN, "subject", "recording", "split"], errors="ignore")
-    return choose_labels(rows, where, selection).column
+    column = choose_labels(rows, where, selection).column
+    varying = [str(name) for name in rows if rows[name].nunique() > 1]
+    if column is None and varying and not selection.unlabelled:
+        cause = "its epochs all have one event, so the classes seem to be in metadata"
+        raise ask_for_column(where, cause, varying)
+    return column
 
-# %% ../../nbs/io/bids_epochs.ipynb #ce4f3251
+# %% ../../nbs/io/bids_epochs.ipynb #cell-9
 def _pipeline_of(path: Path) -> Path:
     "The folder that holds the subjects' folders."
     for folder in path.absolute().parents:

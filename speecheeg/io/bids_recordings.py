@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['BidsFile', 'joined_length', 'survey_bids']
 
-# %% ../../nbs/io/bids_recordings.ipynb #5f2af7dc
+# %% ../../nbs/io/bids_recordings.ipynb #cell-2
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -42,7 +42,7 @@ from speecheeg.io.sidecars import (
 )
 from .spans import as_joined
 
-# %% ../../nbs/io/bids_recordings.ipynb #d3556ed7
+# %% ../../nbs/io/bids_recordings.ipynb #cell-4
 @dataclass
 class BidsFile:
     "A recording in a BIDS dataset."
@@ -65,7 +65,7 @@ class BidsFile:
         "The rows of that table."
         return read_tsv(self.table, "onset") if self.table else pd.DataFrame()
 
-# %% ../../nbs/io/bids_recordings.ipynb #38799eab
+# %% ../../nbs/io/bids_recordings.ipynb #cell-6
 _NEAR = 0.05  # seconds
 _OWN_TABLE = (
     "give a table of your own with --events, "
@@ -125,7 +125,7 @@ def _in_seconds(
         raise OptionNeeded(file.path, cause, remedy, [{"events": None}])
     return events[["label"]].assign(onset=onsets, duration=durations), notes
 
-# %% ../../nbs/io/bids_recordings.ipynb #f867a7b1
+# %% ../../nbs/io/bids_recordings.ipynb #cell-8
 def _with_table(
     samples: Continuous, file: BidsFile, table: Path, labelling: Labelling
 ) -> Continuous:
@@ -162,7 +162,7 @@ def _with_channel_table(samples: Continuous, file: BidsFile) -> Continuous:
     type_channels(samples.raw, table)
     return replace(samples, notes=[*samples.notes, *notes])
 
-# %% ../../nbs/io/bids_recordings.ipynb #fba0bcf0
+# %% ../../nbs/io/bids_recordings.ipynb #cell-10
 def _with_own_markers(
     file: BidsFile, layout: ContinuousFormat, selection: Selection
 ) -> Continuous:
@@ -195,13 +195,13 @@ def _open(file: BidsFile, labelling: Labelling, selection: Selection) -> Continu
     else:
         samples = _with_own_markers(file, layout, selection)
 
-    started = acquired(file.path, file.root)
+    started, notes = acquired(file.path, file.root)
     samples = _with_channel_table(samples, file)
     if started is None:
-        return samples
+        return replace(samples, notes=[*samples.notes, *notes])
     return replace(samples, reading=replace(samples.reading, started=started))
 
-# %% ../../nbs/io/bids_recordings.ipynb #0214794c
+# %% ../../nbs/io/bids_recordings.ipynb #cell-12
 def joined_length(events: pd.DataFrame, sfreq: float, n_times: int) -> float | None:
     "The seconds that each trial lasts, if these events tile a whole recording."
     starts = np.round(events["onset"].to_numpy() * sfreq)

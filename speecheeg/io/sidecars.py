@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['entities', 'find_sidecar', 'read_tsv', 'read_fields', 'name_channels', 'type_channels', 'acquired']
 
-# %% ../../nbs/io/sidecars.ipynb #082d0518
+# %% ../../nbs/io/sidecars.ipynb #cell-2
 import json
 import os
 import re
@@ -16,9 +16,10 @@ import pandas as pd
 from ..data.channels import channel_kind, positions, standard_name
 from ..errors import InputError, reading
 from .annex import refuse_placeholders
+from .events import column_called
 from .text import open_table, open_text
 
-# %% ../../nbs/io/sidecars.ipynb #ccf18a5c
+# %% ../../nbs/io/sidecars.ipynb #cell-5
 def entities(path: Path) -> set[str]:
     "The parts of a name that are like `task-words`."
     return set(path.name.strip().split("_")[:-1])
@@ -38,16 +39,35 @@ def find_sidecar(recording: Path, root: Path, ending: str) -> Path | None:
             break
     return None
 
-# %% ../../nbs/io/sidecars.ipynb #85ea52a6
+# %% ../../nbs/io/sidecars.ipynb #cell-8
+_OF_EVENTS = ("onset", "duration", "sample", "trial_type", "stim_type", "value")
+_OF_CHANNELS = ("name", "type", "status")
+_OF_SCANS = ("filename", "acq_time")
+
+
+def _as_in_standard(header: list[str], column: str) -> list[str]:
+    "The header of a table that has this column, in the standard's spelling."
+    names = list(header)
+    for standard in (_OF_EVENTS, _OF_CHANNELS, _OF_SCANS):
+        if column not in standard:
+            continue
+        for name in standard:
+            position = column_called(header, name)
+            if position is not None:
+                names[position] = name
+    return names
+
+
 def read_tsv(path: Path, column: str) -> pd.DataFrame:
     "A sidecar's table, which must have this column. The index has the lines' numbers."
     refuse_placeholders([path], path)
-    table = open_table(path, is_header=lambda cells: column in cells)
+    table = open_table(path, lambda cells: column_called(cells, column) is not None)
     if table is None:
         cause = f"has no column '{column}'"
         raise InputError(path, cause, "Check the dataset with the BIDS validator.")
+    header = _as_in_standard(table.header, column)
     cells = pd.DataFrame.from_dict(
-        dict(table.rows), orient="index", dtype=object, columns=table.header
+        dict(table.rows), orient="index", dtype=object, columns=header
     )
     cells = cells.loc[:, ~cells.columns.duplicated()]
     return cells.mask(cells.isin(["n/a", "N/A", "NaN"]), "")
@@ -64,7 +84,7 @@ def read_fields(recording: Path, root: Path, ending: str) -> dict[str, Any]:
     with open_text(path) as file, reading(path, "Correct it, or remove it."):
         return dict(json.load(file))
 
-# %% ../../nbs/io/sidecars.ipynb #4b625f43
+# %% ../../nbs/io/sidecars.ipynb #cell-11
 _EXTERNAL = re.compile(r"EXG\d+")  # BioSemi's electrodes for the ears and the face
 
 
@@ -103,7 +123,7 @@ def name_channels(raw: mne.io.BaseRaw, names: list[str]) -> list[str]:
         f"such as {old}, which is {new}."
     ]
 
-# %% ../../nbs/io/sidecars.ipynb #ff8ba612
+# %% ../../nbs/io/sidecars.ipynb #cell-14
 _TYPES = {"EEG": "eeg", "EOG": "eog", "HEOG": "eog", "VEOG": "eog", "TRIG": "stim"}
 
 
@@ -134,14 +154,22 @@ def type_channels(raw: mne.io.BaseRaw, table: pd.DataFrame) -> None:
         status = _column(table, "status")
         raw.info["bads"] = [n for n in raw.ch_names if status.get(_key(n)) == "BAD"]
 
-# %% ../../nbs/io/sidecars.ipynb #62b55cc5
-def acquired(recording: Path, root: Path) -> float | None:
-    "When a recording started, in seconds since 1970, if the table of scans says."
+# %% ../../nbs/io/sidecars.ipynb #cell-17
+def acquired(recording: Path, root: Path) -> tuple[float | None, list[str]]:
+    "When a recording started, in seconds since 1970, or a note on an unclear date."
     path = find_sidecar(recording, root, "scans.tsv")
     if path is None:
-        return None
+        return None, []
     for scan in read_tsv(path, "filename").to_dict("records"):
-        if Path(scan["filename"]).stem == recording.stem:
-            time = pd.to_datetime(scan.get("acq_time", ""), errors="coerce", utc=True)
-            return None if pd.isna(time) else float(time.timestamp())
-    return None
+        text = scan.get("acq_time", "")
+        if not text or Path(scan["filename"]).stem != recording.stem:
+            continue
+        time = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
+        if pd.isna(time):
+            note = (
+                f"{path.name}: a time that is not written like 2020-03-02T10:00:00 "
+                "is not used to put the recordings in order."
+            )
+            return None, [note]
+        return float(time.timestamp()), []
+    return None, []

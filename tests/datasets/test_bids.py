@@ -122,6 +122,27 @@ def test_labels_in_another_column(tmp_path):
     check_spikes(load(tmp_path), "T7", ["word/0", "word/1", "word/2"])
 
 
+def test_tables_that_were_saved_from_a_spreadsheet(tmp_path):
+    beside = study(tmp_path)
+    columns = {"Onset": ONSETS, "DURATION": 0.5, "Trial Type": WORDS, "Value": NUMBERS}
+    write_table(beside("events.tsv"), **columns)
+    write_table(beside("channels.tsv"), Name=["T7", "Cz"], Type=["EEG", "EOG"])
+    write_table(
+        tmp_path / "sub-01" / "sub-01_scans.tsv",
+        Filename=[f"eeg/{beside('eeg.bdf').name}"],
+        acq_time="02/03/2020 10:00",
+    )
+    trials = load(tmp_path)
+    check(trials)
+    assert trials.X.shape == (12, 1, 64)
+    assert noted(trials, "sub-01_scans.tsv: a time that is not written like")
+
+    text = "onset\ttrial_type\n1\t上\n3\t下\n"
+    beside("events.tsv").write_text(text, encoding="gbk")
+    with pytest.raises(InputError, match=r"events\.tsv.*line 2.*as UTF-8"):
+        load(tmp_path)
+
+
 def test_a_row_for_each_step_of_a_trial(tmp_path):
     table = study(tmp_path)("events.tsv")
     steps = {
@@ -186,6 +207,10 @@ def test_epochs_under_derivatives(tmp_path):
     with pytest.raises(InputError, match="--label-column one of: item, hand"):
         load(tmp_path)
     check(load(tmp_path, label_column="item"))
+
+    write_epochs(cleaned, sentence=[f"{word} {i}" for i, word in enumerate(WORDS)])
+    with pytest.raises(InputError, match="--label-column one of: sentence"):
+        load(tmp_path)
 
     write_epochs(tmp_path / "derivatives" / "other", "sub-01-epo.fif", word=WORDS)
     with pytest.raises(InputError, match="epochs in 2 folders"):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Found', 'CATALOGUE', 'SOURCES', 'Source', 'About', 'Index', 'Task', 'Outsiders', 'PublicDataset', 'data_folder']
 
-# %% ../../nbs/datasets/catalogue.ipynb #6159d387
+# %% ../../nbs/datasets/catalogue.ipynb #cell-2
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -33,7 +33,7 @@ from .nieto import NIETO_SUBJECTS, find_nieto, nieto_files, read_nieto
 from .pressel import find_pressel, read_pressel
 from ..io.selection import Selection
 
-# %% ../../nbs/datasets/catalogue.ipynb #6af73a53
+# %% ../../nbs/datasets/catalogue.ipynb #cell-4
 @dataclass(frozen=True)
 class Source:
     "Where a dataset comes from."
@@ -65,7 +65,7 @@ class About:
     real_files: str = ""  # those that the reader has met, if any
     paper: str = "syllables"  # a notebook to try it with
 
-# %% ../../nbs/datasets/catalogue.ipynb #27e31997
+# %% ../../nbs/datasets/catalogue.ipynb #cell-6
 Found = dict[str, list[Path]]  # each subject's files
 
 
@@ -111,7 +111,7 @@ class PublicDataset:
     is_bids: bool = False
     form_of: str = ""  # the row that a path with its files is taken for instead
 
-# %% ../../nbs/datasets/catalogue.ipynb #72ee8a10
+# %% ../../nbs/datasets/catalogue.ipynb #cell-8
 def _karaone_archives() -> dict[str, float | None]:
     "Each subject's archive, and its size in GiB."
     sizes = [2.04, 2.24, 1.57, 1.67, 1.83, 2.11, 2.08]
@@ -171,7 +171,7 @@ def _nguyen(task: str, classes: str) -> PublicDataset:
         ),
     )
 
-# %% ../../nbs/datasets/catalogue.ipynb #ef25de3a
+# %% ../../nbs/datasets/catalogue.ipynb #cell-9
 _BCI2020 = PublicDataset(
     source=Source(
         address="https://osf.io/pq7vb/",
@@ -216,7 +216,7 @@ _FEIS = PublicDataset(
     ),
 )
 
-# %% ../../nbs/datasets/catalogue.ipynb #72d4eb70
+# %% ../../nbs/datasets/catalogue.ipynb #cell-11
 def _nieto(raw: bool) -> PublicDataset:
     "The row for the authors' epochs, or for the raw files."
     traps = [
@@ -249,7 +249,7 @@ def _nieto(raw: bool) -> PublicDataset:
         ),
     )
 
-# %% ../../nbs/datasets/catalogue.ipynb #fef785b5
+# %% ../../nbs/datasets/catalogue.ipynb #cell-12
 _DS004196 = PublicDataset(
     source=Source(
         address="https://github.com/OpenNeuroDatasets/ds004196",
@@ -295,7 +295,7 @@ _CHISCO = PublicDataset(
     ),
 )
 
-# %% ../../nbs/datasets/catalogue.ipynb #fb855484
+# %% ../../nbs/datasets/catalogue.ipynb #cell-14
 _FIFTEEN = [f"S{number:02}" for number in range(1, 16)]
 _PRESSEL = PublicDataset(
     source=Source(
@@ -321,7 +321,10 @@ _AGUILERA = PublicDataset(
         address="https://data.mendeley.com/datasets/57g8z63tmy",
         terms="CC BY-NC-ND 4.0",
         subjects=_FIFTEEN,
-        by_hand="the folder that MOABB's AguileraRodriguez2025().download() fills",
+        by_hand=(
+            "the folder MNE-aguilerarodriguez2025-data, "
+            "with MOABB's AguileraRodriguez2025().download(),"
+        ),
     ),
     find=find_aguilera,
     read=read_aguilera,
@@ -336,7 +339,7 @@ _AGUILERA = PublicDataset(
     ),
 )
 
-# %% ../../nbs/datasets/catalogue.ipynb #01aa95b6
+# %% ../../nbs/datasets/catalogue.ipynb #cell-15
 CATALOGUE = {
     "karaone": _KARAONE,
     "nguyen-vowels": _nguyen("vowels", "3: a, i, u"),
@@ -354,7 +357,7 @@ CATALOGUE = {
 }
 SOURCES = {name: row.source for name, row in CATALOGUE.items()}
 
-# %% ../../nbs/datasets/catalogue.ipynb #cell-14
+# %% ../../nbs/datasets/catalogue.ipynb #cell-20
 def data_folder() -> Path:
     "Where named datasets are kept."
     return Path(os.environ.get("SPEECHEEG_DATA") or "~/speecheeg-data").expanduser()

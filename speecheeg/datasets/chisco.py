@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['find_chisco', 'read_chisco']
 
-# %% ../../nbs/datasets/chisco.ipynb #9a176bc9
+# %% ../../nbs/datasets/chisco.ipynb #cell-2
 import json
 import os
 import re
@@ -14,6 +14,7 @@ import mne
 import numpy as np
 import pandas as pd
 
+from ..data.channels import find_channels
 from ..data.names import match_names
 from ..data.reading import OptionNeeded
 from ..data.trials import Trials, relabel
@@ -29,17 +30,22 @@ from ..io.joining import Part, join_parts
 from ..io.paths import Place
 from ..io.selection import Selection
 
-# %% ../../nbs/datasets/chisco.ipynb #59cefcd9
+# %% ../../nbs/datasets/chisco.ipynb #cell-5
 _NAME = re.compile(r"(sub-\d\d)(_ses-\d+)?_task-(imagine|read)_run-\d+_eeg\.(fif|edf)")
 _TOPIC_OF = "json/textmaps.json"
 _TOPIC_NAMES = "json/classnumber.json"
 
 
 def _root_of(path: Path) -> Path | None:
-    "The folder above a recording that has the map of topics."
-    for folder in Path(os.path.abspath(path)).parents[:5]:
+    "The folder above a recording that has the map of topics, or should have it."
+    folders = Path(os.path.abspath(path)).parents[:5]
+    for folder in folders:
         if os.path.lexists(folder / _TOPIC_OF):
             return folder
+    for folder in folders:
+        if folder.name == "preprocessed_fif":
+            above = folder.parent
+            return above.parent if above.name == "derivatives" else above
     return None
 
 
@@ -64,7 +70,7 @@ def _topics(topic_of: Path, names: Path) -> dict[str, str]:
         numbers = json.loads(topic_of.read_text(encoding="utf-8-sig"))
         return {text.strip(): name_of[str(number)] for text, number in numbers.items()}
 
-# %% ../../nbs/datasets/chisco.ipynb #a8e02001
+# %% ../../nbs/datasets/chisco.ipynb #cell-8
 _PHASE_OF = {"imagine": "imagined", "read": "stimulus"}
 
 
@@ -104,7 +110,7 @@ def _runs(subject: str, files: list[Path], task: str) -> tuple[list[Path], list[
         return fetched, [unfetched_note([file.name for file in absent], absent)]
     return fetched, []
 
-# %% ../../nbs/datasets/chisco.ipynb #29356fd0
+# %% ../../nbs/datasets/chisco.ipynb #cell-11
 _SENTENCES = "Word"
 
 
@@ -116,7 +122,8 @@ def _read_run(path: Path, subject: str, selection: Selection) -> Trials:
         cause = f"has no sentences, which belong in the metadata '{_SENTENCES}'"
         raise InputError(path, cause, "Download it again.")
 
-    signals = take_signals(epochs, path, selection.channels)
+    find_channels(selection.exclude or (), epochs.ch_names, path)  # refuses others
+    signals = take_signals(epochs, path, selection.channels, selection.exclude)
     signals.data = signals.data.astype(np.float32)
     meta = pd.DataFrame({"subject": subject, "order": range(len(epochs))})
     return Trials(
@@ -134,12 +141,20 @@ def _read_run(path: Path, subject: str, selection: Selection) -> Trials:
 
 def _label_of(files: list[Path], selection: Selection) -> dict[str, str] | None:
     "Each sentence's topic, or None if the sentences themselves are the classes."
-    if selection.label_column is None:
-        return _topics(topic_of=files[0], names=files[1])
-    choose(selection.label_column, [_SENTENCES], "column of Chisco's labels")
-    return None
+    if selection.label_column is not None:
+        choose(selection.label_column, [_SENTENCES], "column of Chisco's labels")
+        return None
+    for path in files[:2]:
+        if not os.path.lexists(path):
+            cause = "is missing, and Chisco's sentences have no topics without it"
+            remedy = (
+                "Put the dataset's folder json there, or take the sentences for "
+                f"classes with --label-column {_SENTENCES}."
+            )
+            raise OptionNeeded(path, cause, remedy, [{"label_column": _SENTENCES}])
+    return _topics(topic_of=files[0], names=files[1])
 
-# %% ../../nbs/datasets/chisco.ipynb #a9993e70
+# %% ../../nbs/datasets/chisco.ipynb #cell-13
 def read_chisco(subject: str, files: list[Path], selection: Selection) -> Trials:
     "One subject's trials of one task."
     task = _wanted_task(selection)
@@ -160,7 +175,8 @@ def read_chisco(subject: str, files: list[Path], selection: Selection) -> Trials
         if classes:
             trials = trials[np.isin(trials.y, classes)]
         if len(trials):
-            trials = prepare(trials, replace(selection, classes=None, phase=None))
+            rest = replace(selection, classes=None, phase=None, exclude=None)
+            trials = prepare(trials, rest)
             trials = replace(trials, phase=_PHASE_OF[task])
             parts.append(Part(f"run-{_run_number(path)}", trials, Place()))
 

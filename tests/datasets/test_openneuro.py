@@ -1,5 +1,7 @@
 """ds004196 and Chisco, on files in their layouts."""
 
+import shutil
+
 import numpy as np
 import published
 import pytest
@@ -51,6 +53,17 @@ def test_chisco(tmp_path):
     assert (reading.phase, len(reading)) == ("stimulus", 12)
     check_spikes(reading, "FT7", TOPICS)
     assert load(tmp_path, label_column="Word").y[0] == "第1组第0句"
+    fewer = load(tmp_path, exclude=["VEO", "Fpz"])
+    assert (fewer.ch_names, fewer.eog.shape[1]) == (["FT7", "Cz"], 1)
+
+
+def test_chisco_without_its_topics(tmp_path):
+    published.chisco(tmp_path, runs=[1])
+    shutil.rmtree(tmp_path / "json")
+    with pytest.raises(InputError, match=r"textmaps\.json.*--label-column Word"):
+        load(tmp_path)
+    trials = load(tmp_path, label_column="Word")
+    assert (trials.y[0], trials.tmin) == ("第1组第0句", 5)
 
 
 def test_chisco_without_its_epochs(tmp_path):

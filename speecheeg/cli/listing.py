@@ -3,17 +3,29 @@
 # %% auto #0
 __all__ = ['dataset_facts', 'size_in_words', 'subjects_on_disk', 'list_datasets']
 
-# %% ../../nbs/cli/listing.ipynb #238cfef2
+# %% ../../nbs/cli/listing.ipynb #cell-2
 import json
+import math
 import textwrap
 from contextlib import suppress
 from typing import Any
 
-from ..datasets.catalogue import CATALOGUE, data_folder
+from ..datasets.catalogue import CATALOGUE, PublicDataset, data_folder
 from ..datasets.layouts import find_named, unfetched_subjects
 from ..errors import InputError
 
-# %% ../../nbs/cli/listing.ipynb #45da0250
+# %% ../../nbs/cli/listing.ipynb #cell-5
+_GIB_PER_SAMPLE = 4 / 2**30
+
+
+def _trials_gib(row: PublicDataset) -> float | None:
+    "The size of all subjects' trials, if the catalogue has their shape."
+    if row.about.shape is None:
+        return None
+    n_samples = len(row.source.subjects) * math.prod(row.about.shape)
+    return round(n_samples * _GIB_PER_SAMPLE, 1)
+
+
 def dataset_facts(name: str) -> dict[str, Any]:
     "What the catalogue says of a dataset."
     row = CATALOGUE[name]
@@ -26,6 +38,7 @@ def dataset_facts(name: str) -> dict[str, Any]:
         "classes": row.about.classes,
         "trials": row.about.trials,
         "size_gib": None if gib is None else round(gib, 1),
+        "trials_gib": _trials_gib(row),
         "terms": source.terms,
         "traps": list(row.about.traps),
         "real_files": row.about.real_files or None,
@@ -36,11 +49,14 @@ def dataset_facts(name: str) -> dict[str, Any]:
 
 
 def size_in_words(facts: dict[str, Any]) -> str:
-    "A dataset's size, where it is known."
-    gib = facts["size_gib"]
-    return "not known" if gib is None else f"{gib:g} GiB"
+    "The size of a dataset's download, or else of its trials."
+    if facts["size_gib"] is not None:
+        return f"{facts['size_gib']:g} GiB"
+    if facts["trials_gib"] is not None:
+        return f"about {facts['trials_gib']:g} GiB of trials"
+    return "not known"
 
-# %% ../../nbs/cli/listing.ipynb #26c9aa00
+# %% ../../nbs/cli/listing.ipynb #cell-8
 def subjects_on_disk(name: str) -> list[str]:
     "The published subjects whose files `load(name)` would find."
     found = {}
@@ -50,7 +66,7 @@ def subjects_on_disk(name: str) -> list[str]:
     published = CATALOGUE[name].source.subjects
     return [each for each in published if each in found and each not in unfetched]
 
-# %% ../../nbs/cli/listing.ipynb #32834aa5
+# %% ../../nbs/cli/listing.ipynb #cell-11
 _WIDTH = 88
 
 

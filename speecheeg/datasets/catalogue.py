@@ -64,6 +64,9 @@ class About:
     traps: tuple[str, ...] = ()
     real_files: str = ""  # those that the reader has met, if any
     paper: str = "syllables"  # a notebook to try it with
+    # Where the download's size is not known: (n_trials, n_channels, n_times) of the
+    # samples in one subject's files, from which a rough size follows.
+    shape: tuple[int, int, int] | None = None
 
 # %% ../../nbs/datasets/catalogue.ipynb #cell-6
 Found = dict[str, list[Path]]  # each subject's files
@@ -168,6 +171,7 @@ def _nguyen(task: str, classes: str) -> PublicDataset:
                 "Its usual three windows to a trial overlap, and must share a fold.",
             ),
             paper="hierarchical",
+            shape=(100 * len(facts.classes), 64, 1280 + 512),  # imagery and rest
         ),
     )
 
@@ -192,6 +196,7 @@ _BCI2020 = PublicDataset(
             "The test labels are only in the answer sheet.",
         ),
         paper="eegnet-spdnet",
+        shape=(400, 64, 795),
     ),
 )
 _FEIS = PublicDataset(
@@ -213,6 +218,7 @@ _FEIS = PublicDataset(
             "Its audio is the prompt that was heard, and not the subject's speech.",
         ),
         real_files="the articulators phase of three subjects",
+        shape=(160, 14, 21 * 256),  # the five phases last 21 s
     ),
 )
 
@@ -225,7 +231,7 @@ def _nieto(raw: bool) -> PublicDataset:
         "Channel names are BioSemi's: C3 is not the 10-20 system's C3.",
     ]
     if raw:
-        traps.append("The signals are not filtered: give --band.")
+        traps.append("It is unfiltered and large: give --band, and --sfreq 256.")
     else:
         traps.append("Copies older than version 2.1.0 have two damaged files.")
     return PublicDataset(
@@ -314,6 +320,7 @@ _PRESSEL = PublicDataset(
             "Spoken trials lie among the imagined ones: --phase chooses.",
             "The order of recording is not known, so drift cannot be checked.",
         ),
+        shape=(515, 6, 4096),  # without the spoken trials
     ),
 )
 _AGUILERA = PublicDataset(
@@ -336,6 +343,7 @@ _AGUILERA = PublicDataset(
             "Three repetitions follow each cue of session 1, and must share a fold.",
             "In session 2, speaking aloud follows the 1.4 s of imagery.",
         ),
+        shape=(240, 24, 700),  # without the time between trials
     ),
 )
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['find_aguilera', 'read_aguilera']
 
-# %% ../../nbs/datasets/aguilera.ipynb #6aa8cbf1
+# %% ../../nbs/datasets/aguilera.ipynb #cell-2
 import warnings
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from .moabb import cut_aguilera
 from ..errors import InputError, reading
 from ..io.selection import Selection
 
-# %% ../../nbs/datasets/aguilera.ipynb #3bcaab56
+# %% ../../nbs/datasets/aguilera.ipynb #cell-4
 _RECORD = "57g8z63tmy"
 _SESSION_OF = {".edf": 1, ".xdf": 2}
 
@@ -23,7 +23,8 @@ _SESSION_OF = {".edf": 1, ".xdf": 2}
 def _moabb_module(where: object) -> Any:
     "MOABB's module for this dataset."
     try:
-        from moabb.datasets import aguilera_rodriguez2025
+        with warnings.catch_warnings(action="ignore"):  # about its progress bars
+            from moabb.datasets import aguilera_rodriguez2025
     except ImportError as error:
         cause = "is of Aguilera-Rodríguez's dataset, which is read through MOABB"
         remedy = "Install speecheeg's extra 'moabb'."
@@ -49,7 +50,7 @@ def find_aguilera(files: list[Path]) -> dict[str, list[Path]]:
             found.setdefault(subject_of[file.parent.name], []).append(file)
     return found
 
-# %% ../../nbs/datasets/aguilera.ipynb #8e2a369e
+# %% ../../nbs/datasets/aguilera.ipynb #cell-7
 def read_aguilera(subject: str, files: list[Path], selection: Selection) -> Trials:
     "One subject's periods of imagery."
     numbers = [_SESSION_OF[file.suffix] for file in files]

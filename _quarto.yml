@@ -38,6 +38,7 @@ website:
             href: nbs/papers/eegnet_spdnet.ipynb
       - section: Guide
         contents:
+          - nbs/guide/install.ipynb
           - nbs/guide/reading.ipynb
           - nbs/guide/own_data.ipynb
           - nbs/guide/headsets.ipynb

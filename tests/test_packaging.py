@@ -1,6 +1,7 @@
 """The installed package runs away from the checkout, and without nbdev."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -71,3 +72,16 @@ def test_installed_package_runs_a_paper(tmp_path, package):
 def test_the_citation_is_of_this_version():
     citation = yaml.safe_load((CHECKOUT / "CITATION.cff").read_bytes())
     assert citation["version"] == speecheeg.__version__
+
+
+@pytest.mark.parametrize(
+    "name", ["Makefile", "nbs/guide/install.ipynb", ".github/workflows/tests.yml"]
+)
+def test_pytorch_is_installed_first_in_its_pinned_version(name):
+    """Any other would be replaced by the pinned one, with its gigabytes of CUDA."""
+
+    def versions(path):
+        return set(re.findall(rb"torch==([\d.]+)", path.read_bytes()))
+
+    [pinned] = versions(CHECKOUT / "constraints.txt")
+    assert versions(CHECKOUT / name) == {pinned}

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Found', 'CATALOGUE', 'SOURCES', 'Source', 'About', 'Index', 'Task', 'Outsiders', 'PublicDataset', 'data_folder']
 
-# %% ../../nbs/datasets/catalogue.ipynb #6159d387
+# %% ../../nbs/datasets/catalogue.ipynb #cell-2
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -33,7 +33,7 @@ from .nieto import NIETO_SUBJECTS, find_nieto, nieto_files, read_nieto
 from .pressel import find_pressel, read_pressel
 from ..io.selection import Selection
 
-# %% ../../nbs/datasets/catalogue.ipynb #6af73a53
+# %% ../../nbs/datasets/catalogue.ipynb #cell-4
 @dataclass(frozen=True)
 class Source:
     "Where a dataset comes from."
@@ -64,8 +64,11 @@ class About:
     traps: tuple[str, ...] = ()
     real_files: str = ""  # those that the reader has met, if any
     paper: str = "syllables"  # a notebook to try it with
+    # Where the download's size is not known: (n_trials, n_channels, n_times) of the
+    # samples in one subject's files, from which a rough size follows.
+    shape: tuple[int, int, int] | None = None
 
-# %% ../../nbs/datasets/catalogue.ipynb #27e31997
+# %% ../../nbs/datasets/catalogue.ipynb #cell-6
 Found = dict[str, list[Path]]  # each subject's files
 
 
@@ -111,7 +114,7 @@ class PublicDataset:
     is_bids: bool = False
     form_of: str = ""  # the row that a path with its files is taken for instead
 
-# %% ../../nbs/datasets/catalogue.ipynb #72ee8a10
+# %% ../../nbs/datasets/catalogue.ipynb #cell-8
 def _karaone_archives() -> dict[str, float | None]:
     "Each subject's archive, and its size in GiB."
     sizes = [2.04, 2.24, 1.57, 1.67, 1.83, 2.11, 2.08]
@@ -168,10 +171,11 @@ def _nguyen(task: str, classes: str) -> PublicDataset:
                 "Its usual three windows to a trial overlap, and must share a fold.",
             ),
             paper="hierarchical",
+            shape=(100 * len(facts.classes), 64, 1280 + 512),  # imagery and rest
         ),
     )
 
-# %% ../../nbs/datasets/catalogue.ipynb #ef25de3a
+# %% ../../nbs/datasets/catalogue.ipynb #cell-9
 _BCI2020 = PublicDataset(
     source=Source(
         address="https://osf.io/pq7vb/",
@@ -192,6 +196,7 @@ _BCI2020 = PublicDataset(
             "The test labels are only in the answer sheet.",
         ),
         paper="eegnet-spdnet",
+        shape=(400, 64, 795),
     ),
 )
 _FEIS = PublicDataset(
@@ -213,10 +218,11 @@ _FEIS = PublicDataset(
             "Its audio is the prompt that was heard, and not the subject's speech.",
         ),
         real_files="the articulators phase of three subjects",
+        shape=(160, 14, 21 * 256),  # the five phases last 21 s
     ),
 )
 
-# %% ../../nbs/datasets/catalogue.ipynb #72d4eb70
+# %% ../../nbs/datasets/catalogue.ipynb #cell-11
 def _nieto(raw: bool) -> PublicDataset:
     "The row for the authors' epochs, or for the raw files."
     traps = [
@@ -225,7 +231,7 @@ def _nieto(raw: bool) -> PublicDataset:
         "Channel names are BioSemi's: C3 is not the 10-20 system's C3.",
     ]
     if raw:
-        traps.append("The signals are not filtered: give --band.")
+        traps.append("It is unfiltered and large: give --band, and --sfreq 256.")
     else:
         traps.append("Copies older than version 2.1.0 have two damaged files.")
     return PublicDataset(
@@ -249,7 +255,7 @@ def _nieto(raw: bool) -> PublicDataset:
         ),
     )
 
-# %% ../../nbs/datasets/catalogue.ipynb #fef785b5
+# %% ../../nbs/datasets/catalogue.ipynb #cell-12
 _DS004196 = PublicDataset(
     source=Source(
         address="https://github.com/OpenNeuroDatasets/ds004196",
@@ -295,7 +301,7 @@ _CHISCO = PublicDataset(
     ),
 )
 
-# %% ../../nbs/datasets/catalogue.ipynb #fb855484
+# %% ../../nbs/datasets/catalogue.ipynb #cell-14
 _FIFTEEN = [f"S{number:02}" for number in range(1, 16)]
 _PRESSEL = PublicDataset(
     source=Source(
@@ -314,6 +320,7 @@ _PRESSEL = PublicDataset(
             "Spoken trials lie among the imagined ones: --phase chooses.",
             "The order of recording is not known, so drift cannot be checked.",
         ),
+        shape=(515, 6, 4096),  # without the spoken trials
     ),
 )
 _AGUILERA = PublicDataset(
@@ -321,7 +328,10 @@ _AGUILERA = PublicDataset(
         address="https://data.mendeley.com/datasets/57g8z63tmy",
         terms="CC BY-NC-ND 4.0",
         subjects=_FIFTEEN,
-        by_hand="the folder that MOABB's AguileraRodriguez2025().download() fills",
+        by_hand=(
+            "the folder MNE-aguilerarodriguez2025-data, "
+            "with MOABB's AguileraRodriguez2025().download(),"
+        ),
     ),
     find=find_aguilera,
     read=read_aguilera,
@@ -333,10 +343,11 @@ _AGUILERA = PublicDataset(
             "Three repetitions follow each cue of session 1, and must share a fold.",
             "In session 2, speaking aloud follows the 1.4 s of imagery.",
         ),
+        shape=(240, 24, 700),  # without the time between trials
     ),
 )
 
-# %% ../../nbs/datasets/catalogue.ipynb #01aa95b6
+# %% ../../nbs/datasets/catalogue.ipynb #cell-15
 CATALOGUE = {
     "karaone": _KARAONE,
     "nguyen-vowels": _nguyen("vowels", "3: a, i, u"),
@@ -354,7 +365,7 @@ CATALOGUE = {
 }
 SOURCES = {name: row.source for name, row in CATALOGUE.items()}
 
-# %% ../../nbs/datasets/catalogue.ipynb #cell-14
+# %% ../../nbs/datasets/catalogue.ipynb #cell-20
 def data_folder() -> Path:
     "Where named datasets are kept."
     return Path(os.environ.get("SPEECHEEG_DATA") or "~/speecheeg-data").expanduser()

@@ -194,7 +194,11 @@ website:
               - nbs/models/hmm.ipynb
               - nbs/models/views.ipynb
               - nbs/models/ridge.ipynb
+              - nbs/models/waveforms.ipynb
+              - nbs/models/narrow.ipynb
+              - nbs/models/weighing.ipynb
               - nbs/models/fusion.ipynb
+              - nbs/models/patterns.ipynb
               - nbs/models/registry.ipynb
               - nbs/models/saving.ipynb
               - nbs/models/upgrades.ipynb

@@ -84,6 +84,7 @@ MOVES |= {
     "models.fusion:Views": "models.views",
     "models.fusion:PENALTIES": "models.ridge",
     "models.fusion:held_out_ridge": "models.ridge",
+    "models.fusion:view_weights": "models.weighing",
 }
 
 # %% ../nbs/moves.ipynb #9cd3508f

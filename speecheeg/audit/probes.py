@@ -29,7 +29,13 @@ def probe_model(**views: Any) -> Fusion:
     settings: dict[str, Any] = {
         "bands": (ALPHA, BETA, WHOLE_SIGNAL),
         "n_segments": 16,
+        "fine_views": (),
+        "shrinkage": 1.0,
+        "robust": False,
+        "sparsity": 0.0,
         "pull": 1.0,
+        "balanced": False,
+        "batch": None,
         "recentre": False,
         "support": False,
     }

@@ -10,7 +10,9 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-# %% ../../nbs/models/upgrades.ipynb #cell-5
+import numpy as np
+
+# %% ../../nbs/models/upgrades.ipynb #cell-4
 @dataclass
 class Stored:
     "An object that has been read from a file, and is not yet built."
@@ -29,7 +31,7 @@ class Stored:
 
 Change = Callable[[Stored], None]
 
-# %% ../../nbs/models/upgrades.ipynb #cell-7
+# %% ../../nbs/models/upgrades.ipynb #cell-6
 def rename_class(old: str, new: str) -> Change:
     "The class `old` is now called `new`. Later changes use the new name."
 
@@ -54,7 +56,7 @@ def rename_attribute(class_name: str, old: str, new: str) -> Change:
 
     return change
 
-# %% ../../nbs/models/upgrades.ipynb #cell-8
+# %% ../../nbs/models/upgrades.ipynb #cell-7
 def add_attribute(class_name: str, name: str, value: Any) -> Change:
     "There is a new attribute. `value` is the one that gives the old behaviour."
 
@@ -77,7 +79,7 @@ def convert_attribute(
 
     return change
 
-# %% ../../nbs/models/upgrades.ipynb #cell-10
+# %% ../../nbs/models/upgrades.ipynb #cell-9
 _TO_VERSION_2 = [
     # The syllable network had no validation trials, and did not stop early.
     add_attribute("MLP", "patience", None),
@@ -100,8 +102,35 @@ for _network in ("NESI", "NESB", "NESG"):
         add_attribute(_network, "gradient_limit", 5.0),
     ]
 
+# %% ../../nbs/models/upgrades.ipynb #cell-10
+def _no_narrow_bands(stored: Stored) -> None:
+    "An older `Fusion` has no filters for narrow bands, on as many channels as it has."
+    if stored.class_name == "Fusion":
+        n_channels, _ = stored.attributes["shape_"]
+        stored.attributes["filters_"] = np.zeros((0, n_channels))
+
+
+_TO_VERSION_3 = [
+    # `fusion` had only the bands and the evoked view, and so one family of views.
+    add_attribute("Fusion", "fine_views", ()),
+    add_attribute("Fusion", "prototypes_", {}),
+    _no_narrow_bands,
+    convert_attribute("Fusion", "reference_", lambda reference: [reference]),
+    rename_attribute("Fusion", "reference_", "references_"),
+    # It shrank its covariances more, and scaled no trial down.
+    add_attribute("Fusion", "shrinkage", 1.0),
+    add_attribute("Fusion", "robust", False),
+    add_attribute("Fusion", "limits_", []),
+    add_attribute("Fusion", "means_", []),
+    add_attribute("Fusion", "batch", None),
+    # Its vote had no price of entry, and made no allowance for rare classes.
+    add_attribute("Fusion", "sparsity", 0.0),
+    add_attribute("Fusion", "balanced", False),
+    add_attribute("Fusion", "offsets_", 0.0),
+]
+
 # %% ../../nbs/models/upgrades.ipynb #cell-11
-UPGRADES: dict[int, Sequence[Change]] = {2: _TO_VERSION_2}
+UPGRADES: dict[int, Sequence[Change]] = {2: _TO_VERSION_2, 3: _TO_VERSION_3}
 DECODER_VERSION = max(UPGRADES, default=1)
 
 

@@ -328,7 +328,8 @@ def _answers(trained: TrainedDecoder, trials: Trials) -> pd.DataFrame:
     table["source"] = "simulated" if is_simulated else "real"
     if set(trials.y) != {UNLABELLED}:
         table["true"] = trials.y
-    table["predicted"] = np.array(trained.classes)[probabilities.argmax(axis=1)]
+    # This need not be the most probable class: `fusion` allows for rare ones.
+    table["predicted"] = trained.model.predict(X).astype(str)
 
     columns = [f"p_{name}" for name in trained.classes]
     return table.join(pd.DataFrame(probabilities, columns=columns))

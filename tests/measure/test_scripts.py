@@ -8,7 +8,17 @@ import pytest
 
 
 @pytest.mark.parametrize(
-    "name", ["audit", "decoders", "drift", "duplicates", "group", "scale", "verdicts"]
+    "name",
+    [
+        "audit",
+        "decoders",
+        "drift",
+        "duplicates",
+        "fusion",
+        "group",
+        "scale",
+        "verdicts",
+    ],
 )
 def test_a_script_finds_its_imports_and_explains_itself(name):
     script = Path(__file__).with_name(f"{name}.py")

@@ -2,11 +2,11 @@
 
 Usage, from the repository's root:
 
-    python tests/measure/decoders.py FOLDER_OF_REAL_RECORDINGS
+    python tests/measure/decoders.py FOLDER_OF_REAL_RECORDINGS [DECODER ...]
 
-It scores every decoder on every dataset under the strict protocol, and prints three
-tables as CSV: the accuracy, the least p-value among the subjects, and the processor's
-seconds for one fold. It takes about an hour.
+It scores every decoder, or those named, on every dataset under the strict protocol. It
+prints three tables as CSV: the accuracy, the least p-value among the subjects, and the
+processor's seconds for one fold. All decoders take about an hour.
 """
 
 import argparse
@@ -58,13 +58,14 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("folder", type=Path, help="the folder of real recordings")
-    folder = parser.parse_args().folder
+    parser.add_argument("models", nargs="*", default=list(DECODERS), metavar="DECODER")
+    arguments = parser.parse_args()
 
     rows = []
     for name in DATASETS:
-        trials = load_dataset(name, folder)
+        trials = load_dataset(name, arguments.folder)
         profile = "paper" if name in WITH_EFFECT else "quick"
-        for model in DECODERS:
+        for model in arguments.models:
             row = {"dataset": Path(name).name, "model": model}
             row |= measure(model, profile, trials)
             print(row, file=sys.stderr, flush=True)

@@ -16,7 +16,7 @@ Together they take about twenty minutes on one thread.
 """
 
 import argparse
-import time
+import os
 import warnings
 from dataclasses import replace
 from itertools import combinations, product
@@ -342,10 +342,11 @@ def controls(folder):
 
 
 def seconds_to_fit(model, trials):
-    """The processor's time for one fit."""
-    start = time.process_time()
+    """The processor's time for one fit: in all, and without the operating system's."""
+    start = os.times()
     fit_on(model, trials)
-    return time.process_time() - start
+    user, system = np.subtract(os.times(), start)[:2]
+    return np.array([user + system, user])
 
 
 def ten_times(trials):
@@ -363,14 +364,18 @@ def timing(_):
     for label, (rate, durations) in designs.items():
         trials = simulate("karaone", n_subjects=1, rate=rate, durations=durations)
         fit_on(Fusion(), trials[:30])  # a first fit imports much
-        few = np.median([seconds_to_fit(Fusion(), trials) for _ in range(3)])
-        many = seconds_to_fit(Fusion(), ten_times(trials))
-        print(f"{label}, {trials.X.shape}: {few:.1f} s")
-        print(f"  ten times the trials: {many / few:.1f} times as long", flush=True)
+        few, many = [], []
+        for _ in range(3):  # in turn, in case the machine's load changes
+            few.append(seconds_to_fit(Fusion(), trials))
+            many.append(seconds_to_fit(Fusion(), ten_times(trials)))
+        ratios = np.sum(many, axis=0) / np.sum(few, axis=0)
+        print(f"{label}, {trials.X.shape}: {np.mean(few, axis=0)[0]:.1f} s")
+        print(f"  ten times the trials: {ratios[0]:.1f} times as long")
+        print(f"  without the operating system's time: {ratios[1]:.1f}", flush=True)
 
         fit_on(decoder("eegnet-spdnet", epochs=1), trials[:30])
-        one = seconds_to_fit(decoder("eegnet-spdnet", epochs=1), trials)
-        three = seconds_to_fit(decoder("eegnet-spdnet", epochs=3), trials)
+        one, _ = seconds_to_fit(decoder("eegnet-spdnet", epochs=1), trials)
+        three, _ = seconds_to_fit(decoder("eegnet-spdnet", epochs=3), trials)
         n_epochs = decoder("eegnet-spdnet").epochs
         whole = one + (n_epochs - 1) * (three - one) / 2
         print(f"  eegnet-spdnet, {n_epochs} epochs: {whole:.0f} s", flush=True)

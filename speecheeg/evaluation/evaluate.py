@@ -158,8 +158,8 @@ def _protocol_for(model: Any, protocol: str | Protocol) -> str | Protocol:
 
 # %% ../../nbs/evaluation/evaluate.ipynb #cell-17
 def evaluate(
-    model: Any,  # a decoder's name, a classifier, or a list or a dictionary of these
-    trials: Trials | Dataset,
+    model: Any = "fusion",  # a decoder's name, a classifier, or a list or dictionary
+    trials: Trials | Dataset | None = None,  # may come first, if no model is named
     protocol: str | Protocol = "strict",
     seed: int | None = None,  # for splits and unseeded models; else the model's, or 0
     *,
@@ -168,6 +168,11 @@ def evaluate(
     store: str | Path | None = None,  # a folder that keeps finished folds for reuse
 ) -> Result:
     "Score a model on trials that it never saw, subject by subject."
+    if trials is None:
+        if not isinstance(model, Trials | Dataset):
+            remedy = "Write evaluate(trials) or evaluate(model, trials), after load."
+            raise InputError("evaluate", "was given no trials", remedy)
+        model, trials = "fusion", model
     models = _by_name(model)
     estimators = list(models.values())
     if seed is None:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TrainedDecoder', 'load_decoder', 'train', 'predict']
 
-# %% ../../nbs/runs/trained.ipynb #3cd4a0d5
+# %% ../../nbs/runs/trained.ipynb #cell-2
 import warnings
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -25,12 +25,12 @@ from ..io.obeying import FILE_OPTIONS
 from ..io.selection import Selection
 from ..loading import is_understood, open_dataset
 from ..models.base import Decoder
-from ..models.registry import decoder
+from ..models.registry import DECODERS, decoder
 from ..models.saving import from_tree, to_tree
 from ..models.upgrades import DECODER_VERSION, Stored, changes_since, upgraded
 from ..storage import Array, check_version, load_tree, save_tree
 
-# %% ../../nbs/runs/trained.ipynb #a45d9c35
+# %% ../../nbs/runs/trained.ipynb #cell-4
 @dataclass(repr=False)
 class TrainedDecoder:
     "A fitted decoder, with what is needed to apply it and to judge it."
@@ -65,7 +65,7 @@ class TrainedDecoder:
         "One row per trial, with `predicted` and each class's probability."
         return predict(self, dataset, **options)
 
-# %% ../../nbs/runs/trained.ipynb #d0efc35d
+# %% ../../nbs/runs/trained.ipynb #cell-6
 _FORMAT = "speecheeg decoder"
 
 
@@ -140,7 +140,7 @@ def load_decoder(path: str | Path) -> TrainedDecoder:
             )
     return trained
 
-# %% ../../nbs/runs/trained.ipynb #c03e1473
+# %% ../../nbs/runs/trained.ipynb #cell-10
 _PREPARATION = (
     "classes",
     "tmin",
@@ -168,10 +168,10 @@ def _preparation(trials: Trials) -> dict[str, Any]:
         options["tmax"] = trials.tmin + duration
     return options
 
-# %% ../../nbs/runs/trained.ipynb #89bd0a77
+# %% ../../nbs/runs/trained.ipynb #cell-11
 def train(
-    model: Any,  # a decoder's name, or a decoder
-    dataset: Any,  # whatever `load` takes
+    model: Any = "fusion",  # a decoder's name, or a decoder
+    dataset: Any = None,  # whatever `load` takes; may come first, if no model is named
     protocol: str | Protocol | None = None,  # `strict`; `by-subject` for several
     seed: int = 0,
     *,
@@ -180,6 +180,12 @@ def train(
     **options: Any,  # of `load`
 ) -> TrainedDecoder:
     "Score a decoder, then fit it on all the trials."
+    if dataset is None:
+        is_a_name = isinstance(model, str) and model in DECODERS
+        if is_a_name or isinstance(model, Decoder):
+            remedy = "Write train(dataset) or train(model, dataset)."
+            raise InputError("train", "was given no dataset", remedy)
+        model, dataset = "fusion", model
     if isinstance(model, str):
         model = decoder(model)
     model = with_seed(model, seed)
@@ -204,7 +210,7 @@ def train(
         result=result,
     )
 
-# %% ../../nbs/runs/trained.ipynb #e99427b0
+# %% ../../nbs/runs/trained.ipynb #cell-13
 def _still_to_do(options: dict[str, Any], trials: Trials) -> dict[str, Any]:
     "The options without the steps that these trials have been through."
     remaining = dict(options)
@@ -226,7 +232,7 @@ def _still_to_do(options: dict[str, Any], trials: Trials) -> dict[str, Any]:
         remaining.pop("tmax", None)
     return remaining
 
-# %% ../../nbs/runs/trained.ipynb #609ec0a8
+# %% ../../nbs/runs/trained.ipynb #cell-15
 _LABEL_OPTIONS = ("label_from", "label_column", "label_key", "events")
 
 
@@ -248,7 +254,7 @@ def _stored_options(
     stored = trained.options.items()
     return {name: value for name, value in stored if name not in unwanted}
 
-# %% ../../nbs/runs/trained.ipynb #ea666520
+# %% ../../nbs/runs/trained.ipynb #cell-17
 def _without_false_labels(trials: Trials, classes: list[str]) -> Trials:
     "Trials without the labels of their paths, if none of those is among `classes`."
     known = {name.lower() for name in classes}
@@ -261,7 +267,7 @@ def _without_false_labels(trials: Trials, classes: list[str]) -> Trials:
     )
     return replace(trials, y=np.full(len(trials), UNLABELLED)).noting(note)
 
-# %% ../../nbs/runs/trained.ipynb #8843ff48
+# %% ../../nbs/runs/trained.ipynb #cell-19
 _SUSPECT_FACTOR = 100
 
 
@@ -276,7 +282,7 @@ def _with_size_note(trials: Trials, model: Decoder) -> Trials:
         "training, so the answers may be wrong. Check the unit, which --unit sets."
     )
 
-# %% ../../nbs/runs/trained.ipynb #9cb1ed98
+# %% ../../nbs/runs/trained.ipynb #cell-21
 def _of_classes(trials: Trials, classes: list[str]) -> Trials:
     "The trials of these classes, and those without a label."
     names = [name.lower() for name in (*classes, UNLABELLED)]
@@ -315,7 +321,7 @@ def _prepared(trained: TrainedDecoder, dataset: Any, given: dict[str, Any]) -> D
         opened = opened.map(lambda trials: _of_classes(trials, classes))
     return opened.map(lambda trials: _with_size_note(trials, trained.model))
 
-# %% ../../nbs/runs/trained.ipynb #0d8182d9
+# %% ../../nbs/runs/trained.ipynb #cell-23
 def _answers(trained: TrainedDecoder, trials: Trials) -> pd.DataFrame:
     "A row for each of one subject's trials."
     X = pick_channels(trials, trained.ch_names).X

@@ -5,7 +5,7 @@ import pytest
 from builders import small
 from sklearn.metrics import balanced_accuracy_score
 
-from speecheeg import InputError, decoder, train
+from speecheeg import InputError, decoder, evaluate, train
 from speecheeg.models.fusion import FINE_VIEWS, Fusion
 from speecheeg.models.patterns import patterns
 from speecheeg.models.saving import from_tree, to_tree
@@ -162,3 +162,13 @@ def test_the_table_of_answers_names_the_classes_that_were_scored():
     assert (answers["p_ba"] > 0.5).all()
     assert answers["predicted"].tolist() == trained.model.predict(trials.X).tolist()
     assert "ku" in set(answers["predicted"])
+
+
+def test_it_is_used_when_no_model_is_named():
+    trials = small(n_per_class=8)
+    for result in (evaluate(trials), evaluate(trials=trials), train(trials).result):
+        assert set(result.scores["model"]) == {"fusion"}
+    with pytest.raises(InputError, match="no trials"):
+        evaluate("tangent")
+    with pytest.raises(InputError, match="no dataset"):
+        train("tangent")

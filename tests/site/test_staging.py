@@ -196,3 +196,9 @@ def test_a_garbled_page_is_noticed(html, fault):
     found += garbled.markup_faults(page)
     assert len(found) == 1
     assert fault in found[0]
+
+
+def test_no_equation_has_a_bracket_that_pandoc_leaves_as_tex():
+    for path in shipped_notebooks():
+        text = path.read_text(encoding="utf-8")
+        assert "\\Bigl" not in text, f"{path}: write \\left and \\right"

@@ -275,6 +275,9 @@ format:
           main pre, main pre > code, main pre > code.sourceCode { white-space: pre-wrap !important; overflow-wrap: anywhere; }
         }
 
+        /* Without a font for mathematics, a browser draws brackets far too tall. */
+        math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "Noto Sans Math", "DejaVu Math TeX Gyre", math; }
+
         /* What is too wide for a phone scrolls by itself, and not the page. */
         .math.display, math[display="block"] { max-width: 100%; overflow-x: auto; overflow-y: hidden; padding: 0.3em 0; }
         .math.display { display: block; }

@@ -3,15 +3,19 @@ BIN := $(CURDIR)/.venv/bin
 PIP := "$(BIN)/python" -m pip install --quiet -c constraints.txt
 export PATH := $(BIN):$(PATH)
 
-.PHONY: run test test-notebooks test-package lint check-exports lab export notebooks
+.PHONY: run test test-notebooks test-papers test-package lint check-exports lab export notebooks
 
 run: .venv/installed  ## Every paper on simulated data, then the score table and the site
 	"$(BIN)/speecheeg" run --dataset simulated --profile quick --out results
 
-test: lint check-exports test-notebooks test-package  ## All checks. Set SPEECHEEG_TEST_DATA to include the real recordings
+test: lint check-exports test-notebooks test-package  ## All checks but test-papers. Set SPEECHEEG_TEST_DATA to include the real recordings
 
+# pytest runs each paper's notebook on small data. Their default runs are test-papers.
 test-notebooks: .venv/installed-dev
-	OMP_NUM_THREADS=1 TQDM_DISABLE=1 "$(BIN)/nbdev_test" --n_workers 2
+	OMP_NUM_THREADS=1 TQDM_DISABLE=1 "$(BIN)/nbdev_test" --n_workers 2 --skip_folder_re '^([_.]|papers)'
+
+test-papers: .venv/installed-dev  ## The five papers' notebooks with their defaults (8 min)
+	OMP_NUM_THREADS=1 TQDM_DISABLE=1 "$(BIN)/nbdev_test" --n_workers 2 --path nbs/papers
 
 test-package: .venv/installed-dev
 	OMP_NUM_THREADS=1 "$(BIN)/pytest" -n 2 --dist worksteal

@@ -97,6 +97,14 @@ def test_every_figure_has_a_caption_and_an_alternative_text():
         assert 'alt=\\"One panel.\\"' not in page, path
 
 
+def test_every_figure_was_saved_with_its_notebook():
+    for path in shipped_notebooks():
+        for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+            draws = any(line.startswith("show_figure(") for line in cell["source"])
+            if draws and cell["cell_type"] == "code":
+                assert "image/png" in json.dumps(cell["outputs"]), path
+
+
 def sidebar_files(entries):
     for entry in [entries] if isinstance(entries, str) else entries:
         if isinstance(entry, str):

@@ -9,6 +9,12 @@ from speecheeg.site import staging
 PRIVILEGE_NOT_HELD = 1314  # Windows' number for this error
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the longest tests, so that no worker ends alone on one of them."""
+    longest = ("test_site.py", "test_resume.py", "test_packaging.py", "test_papers.py")
+    items.sort(key=lambda item: item.path.name not in longest)
+
+
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path_factory, monkeypatch):
     """No test touches the user's own data folder, cache or working directory."""

@@ -56,7 +56,8 @@ def null_trials(rng, design):
 def test_p_values_are_calibrated(design):
     rng = np.random.default_rng(0)
     model = flat(NearestCentroid())
-    results = [evaluate(model, null_trials(rng, design)) for _ in range(100)]
+    n_draws = 200 if design == "official" else 100  # one fold is quick
+    results = [evaluate(model, null_trials(rng, design)) for _ in range(n_draws)]
     scores = pd.concat(result.scores for result in results)
 
     false_alarms = (scores["p_value"] < 0.05).mean()

@@ -7,6 +7,7 @@ Each page is compared with its notebook. The exit status is 1 if anything is fou
 import json
 import re
 import sys
+from functools import cache
 from html import unescape
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -84,6 +85,16 @@ def markup_faults(html):
         yield "a picture has no alternative text"
 
 
+@cache  # every page has the whole sidebar
+def exists(folder, path):
+    return (folder / unquote(path)).exists()
+
+
+@cache
+def ids_in(page):
+    return set(re.findall(r'id="([^"]*)"', page.read_text(encoding="utf-8")))
+
+
 def address_faults(html, page):
     """Links that lead nowhere, and anything that is loaded from the web."""
     if re.search(r'class="menu-text">[^<]*\.(ipynb|md)<', html):
@@ -95,11 +106,11 @@ def address_faults(html, page):
         if link.scheme or link.netloc:
             if tag != "a":
                 yield f"{address} is loaded from the web"
-        elif not (page.parent / unquote(link.path)).exists():
+        elif not exists(page.parent, link.path):
             yield f"the link to {address} is dead"
         elif link.fragment and not link.fragment.startswith("cb"):  # a line of code
             target = page.parent / unquote(link.path) if link.path else page
-            if f'id="{unquote(link.fragment)}"' not in target.read_text("utf-8"):
+            if unquote(link.fragment) not in ids_in(target):
                 yield f"the link to {address} finds no heading"
 
 
@@ -110,6 +121,8 @@ def page_of(notebook, site):
 
 def faults(site):
     """Each fault of a site, with its file."""
+    exists.cache_clear()
+    ids_in.cache_clear()
     expected = {page_of(path, site): path for path in shipped_notebooks()}
     for page in [*expected, *(site / f"pages/{name}.html" for name in GENERATED)]:
         if not page.exists():

@@ -34,6 +34,18 @@ def page():
         yield browser.new_context(offline=True).new_page()
 
 
+def pages_to_measure(site):
+    """Every page but the internals, which share one layout, and a tenth of those."""
+    pages = sorted(site.rglob("*.html"))
+    internals = [
+        page
+        for page in pages
+        if page.relative_to(site).parts[0] == "nbs"
+        and page.parent.name not in ("papers", "guide")
+    ]
+    return [page for page in pages if page not in internals] + internals[::10]
+
+
 @pytest.mark.whole_site
 def test_equations_search_links_and_text(page, tmp_path, cli):
     small(class_names=["<b>a</b>", "=1+1"]).save("own.npz")
@@ -65,7 +77,7 @@ def test_equations_search_links_and_text(page, tmp_path, cli):
     assert ",=1+1" not in predictions.read_text(encoding="utf-8")
     assert "=1+1" in set(read_table(predictions)["true"])
 
-    for file in site.rglob("*.html"):
+    for file in pages_to_measure(site):
         page.set_viewport_size({"width": 1280, "height": 800})  # a small laptop
         page.goto(file.as_uri())
         assert page.evaluate(WIDEST_OVERFLOW_OF_CODE) <= 1, file

@@ -14,8 +14,9 @@ test: lint check-exports test-notebooks test-package  ## All checks but test-pap
 test-notebooks: .venv/installed-dev
 	OMP_NUM_THREADS=1 TQDM_DISABLE=1 "$(BIN)/nbdev_test" --n_workers 2 --skip_folder_re '^([_.]|papers)'
 
-test-papers: .venv/installed-dev  ## The five papers' notebooks with their defaults (8 min)
+test-papers: .venv/installed-dev  ## The five papers' notebooks with their defaults, and `reproduce` on all of them
 	OMP_NUM_THREADS=1 TQDM_DISABLE=1 "$(BIN)/nbdev_test" --n_workers 2 --path nbs/papers
+	OMP_NUM_THREADS=1 "$(BIN)/pytest" -m all_papers
 
 test-package: .venv/installed-dev
 	OMP_NUM_THREADS=1 "$(BIN)/pytest" -n 2 --dist worksteal

@@ -46,6 +46,7 @@ website:
           - nbs/guide/conclusions.ipynb
           - nbs/guide/public_datasets.ipynb
           - nbs/guide/catalogue.ipynb
+          - nbs/guide/reproducing.ipynb
           - nbs/guide/verdicts.ipynb
           - nbs/guide/audit.ipynb
           - nbs/guide/splits.ipynb
@@ -227,6 +228,14 @@ website:
               - nbs/ledger/verdicts.ipynb
           - section: Runs
             contents: "nbs/runs/*.ipynb"
+          - section: Reproducing the papers
+            contents:
+              - nbs/reproduction/steps.ipynb
+              - nbs/reproduction/supplies.ipynb
+              - nbs/reproduction/machine.ipynb
+              - nbs/reproduction/plan.ipynb
+              - nbs/reproduction/working.ipynb
+              - nbs/reproduction/report.ipynb
           - section: Site
             contents:
               - nbs/site/rendering.ipynb

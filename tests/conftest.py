@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from mirror import server as server  # a fixture
 
 from speecheeg.cli.main import main
 from speecheeg.site import staging
@@ -11,7 +12,7 @@ PRIVILEGE_NOT_HELD = 1314  # Windows' number for this error
 
 def pytest_collection_modifyitems(items):
     """Start with the longest tests, so that no worker ends alone on one of them."""
-    longest = ("test_site.py", "test_resume.py", "test_packaging.py", "test_papers.py")
+    longest = ("test_site.py", "test_resume.py", "test_reproduce.py", "test_papers.py")
     items.sort(key=lambda item: item.path.name not in longest)
 
 

@@ -29,6 +29,7 @@ LAYERS = [
     ["audit", "ledger"],
     ["papers"],
     ["runs"],
+    ["reproduction"],
     ["api"],
     ["site"],
     ["cli"],

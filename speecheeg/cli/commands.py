@@ -30,6 +30,8 @@ from speecheeg.cli.reports import (
     print_papers,
     print_warnings,
 )
+from .reproduce import reproduce
+from .verdicts import ledger
 from ..data.dataset import Dataset
 from ..datasets.fetch import fetch as fetch_dataset
 from ..errors import InputError
@@ -332,6 +334,8 @@ def bench(args: Namespace) -> int:
 # %% ../../nbs/cli/commands.ipynb #cell-20
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "run": run,
+    "reproduce": reproduce,
+    "ledger": ledger,
     "evaluate": evaluate,
     "inspect": inspect,
     "audit": audit,

@@ -93,7 +93,10 @@ def _usable_cores() -> int:
 
 # %% ../../nbs/cli/parser.ipynb #cell-7
 def _add_compute_options(
-    parser: ArgumentParser, default_profile: str | None, several_seeds: bool
+    parser: ArgumentParser,
+    default_profile: str | None,
+    several_seeds: bool,
+    most_jobs: int | None = 4,  # unless more are asked for
 ) -> None:
     "The flags for the seed, the profile if there is a default one, and the workers."
     add = parser.add_argument_group("computing").add_argument
@@ -107,8 +110,11 @@ def _add_compute_options(
         text = "paper: full settings; quick: shorter training (default: %(default)s)"
         add("--profile", choices=PROFILES, default=default_profile, help=text)
 
-    text = "folds to fit at once (default: the cores, at most 4)"
-    jobs = min(_usable_cores(), 4)
+    limit = most_jobs or "as many as fit in memory"
+    text = f"folds to fit at once (default: the cores, at most {limit})"
+    jobs = _usable_cores()
+    if most_jobs:
+        jobs = min(jobs, most_jobs)
     add("--jobs", type=_whole_number(least=1), default=jobs, metavar="N", help=text)
 
     text = "fit the folds on this Dask cluster instead"
@@ -122,6 +128,14 @@ _RESULTS_FOLDER: dict[str, Any] = {
     "metavar": "DIR",
     "help": "the results folder (default: %(default)s)",
 }
+_PARAMETER: dict[str, Any] = {
+    "dest": "parameter",
+    "nargs": 2,
+    "action": "append",
+    "default": [],
+    "metavar": ("NAME", "VALUE"),
+    "help": "a notebook parameter",
+}
 
 
 def _run_arguments(parser: ArgumentParser) -> None:
@@ -132,15 +146,7 @@ def _run_arguments(parser: ArgumentParser) -> None:
     add("paper", nargs="*", metavar="PAPER", help=text)
     add("--dataset", nargs="+", default=["simulated"], metavar="D", help=_DATASET)
     add("--out", **_RESULTS_FOLDER)
-    add(
-        "-p",
-        dest="parameter",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="a notebook parameter",
-    )
+    add("-p", **_PARAMETER)
     text = "print every model's scores, and not only a line for each paper"
     add("--table", action="store_true", help=text)
     _add_compute_options(parser, default_profile="quick", several_seeds=True)
@@ -191,6 +197,39 @@ def _predict_arguments(parser: ArgumentParser) -> None:
     add("file", metavar="FILE", help="what 'speecheeg train' wrote")
     add("dataset", metavar="D", help=_DATASET)
     add("--out", required=True, metavar="CSV")
+
+# %% ../../nbs/cli/parser.ipynb #3ef879f6
+def _reproduce_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg reproduce`."
+    add = parser.add_argument
+    text = f"from: {', '.join(PAPERS)} (default: all)"
+    add("paper", nargs="*", metavar="PAPER", help=text)
+    text = "show the steps, downloads, disk, memory and time, and do nothing"
+    add("--plan", action="store_true", help=text)
+    text = "run only what decides each paper's main claims"
+    add("--headlines", action="store_true", help=text)
+    add("--out", **_RESULTS_FOLDER)
+    add("-p", **_PARAMETER)
+
+    add = parser.add_argument_group("getting the datasets").add_argument
+    text = "where they are, or are to go (default: SPEECHEEG_DATA, or ~/speecheeg-data)"
+    add("--data", type=os.path.expanduser, metavar="DIR", help=text)
+    text = "accept their terms, and download without asking"
+    add("--yes", "-y", action="store_true", help=text)
+    add("--mirror", metavar="URL", help="another address that holds the same archives")
+
+    _add_compute_options(parser, "paper", several_seeds=True, most_jobs=None)
+    text = "gigabytes that may be used, which limits the jobs (default: what is free)"
+    parser.add_argument(
+        "--memory", type=_whole_number(least=1), metavar="GB", help=text
+    )
+
+
+def _ledger_arguments(parser: ArgumentParser) -> None:
+    "The arguments of `speecheeg ledger`."
+    text = "a results folder, or someone's reproduction.zip (default: %(default)s)"
+    parser.add_argument("path", nargs="?", default="results", metavar="PATH", help=text)
+    parser.add_argument("--json", action="store_true", help="print every row as JSON")
 
 # %% ../../nbs/cli/parser.ipynb #b3c8a6c8
 def _inspect_arguments(parser: ArgumentParser) -> None:
@@ -246,6 +285,8 @@ def make_parser() -> ArgumentParser:
         )
 
     run = command("run", "execute papers' notebooks for each dataset and seed")
+    reproduce = command("reproduce", "test the papers' claims on their own datasets")
+    ledger = command("ledger", "print the verdicts of a results folder or a report")
     evaluate = command("evaluate", "score decoders on a dataset, without a notebook")
     inspect = command("inspect", "describe a dataset")
     audit = command("audit", "check what else could explain a good score")
@@ -257,6 +298,8 @@ def make_parser() -> ArgumentParser:
     site = command("site", "render the notebooks and results as a website")
 
     _run_arguments(run)
+    _reproduce_arguments(reproduce)
+    _ledger_arguments(ledger)
     _evaluate_arguments(evaluate)
     _inspect_arguments(inspect)
     _audit_arguments(audit)

@@ -148,6 +148,7 @@ class DataDigest:
     def __init__(self) -> None:
         "Start with no subject."
         self.subjects: dict[str, str] = {}
+        self.sizes: dict[str, dict[str, float]] = {}
 
     def __call__(self, trials: Trials) -> Trials:
         "The same trials, now part of the digest."
@@ -158,6 +159,8 @@ class DataDigest:
             for signals in (trials.X, *trials.phases.values()):
                 digest.update(np.ascontiguousarray(signals).data)
             self.subjects[subject] = digest.hexdigest()
+            seconds = trials.X.shape[-1] / trials.sfreq
+            self.sizes[subject] = {"trials": len(trials), "seconds": seconds}
         return trials
 
     def __str__(self) -> str:
@@ -263,6 +266,7 @@ def _save(run: "Experiment", out: Path, tables: dict[str, pd.DataFrame]) -> None
         dataset=run.data.name,
         layout=run.data.layout,
         subjects=run.data.subjects,
+        sizes=run.digest.sizes,
         options=run.options,
         parameters=run.parameters,
         notes=run.data.notes,

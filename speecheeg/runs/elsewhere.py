@@ -14,7 +14,12 @@ from ..evaluation.scores import join_warnings
 from ..ledger.evidence import Estimate
 from ..ledger.main_claims import COMPARISONS
 from ..ledger.pairing import adapted, differences, gain
-from .eligibility import has_present_method, may_decide, results_of
+from speecheeg.runs.eligibility import (
+    has_present_method,
+    is_stand_in,
+    may_decide,
+    results_of,
+)
 from .results import Run, gather
 
 # %% ../../nbs/runs/elsewhere.ipynb #adc7df8f
@@ -29,7 +34,7 @@ def _experiments(runs: Sequence[Run]) -> list[list[Run]]:
     "The other runs on real data, with the seeds of one experiment together."
     groups: dict[str, list[Run]] = {}
     for run in runs:
-        if not run.has_scores or _is_behind_a_verdict(run):
+        if not run.has_scores or is_stand_in(run) or _is_behind_a_verdict(run):
             continue
         if set(gather([run])["source"]) != {"real"}:
             continue

@@ -1,17 +1,13 @@
 """Downloads, against a server that the tests run on loopback."""
 
 import hashlib
-import io
 import json
 import shutil
-import tarfile
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from types import SimpleNamespace
 
 import layouts
 import published
 import pytest
+from mirror import archive
 
 from speecheeg import InputError, load
 from speecheeg.datasets import download
@@ -20,84 +16,12 @@ from speecheeg.datasets.catalogue import data_folder
 pytestmark = pytest.mark.filterwarnings("ignore::speecheeg.errors.DataWarning")
 
 
-class Handler(BaseHTTPRequestHandler):
-    """Sends the server's body, with the next of its faults.
-
-    A fault is an error's status, "drop" to stop halfway, or "no ranges" to start over.
-    """
-
-    def do_GET(self):
-        fault = self.server.faults.pop(0) if self.server.faults else None
-        asked = self.headers.get("Range", "bytes=0-")
-        start = int(asked.removeprefix("bytes=").removesuffix("-"))
-        if fault == "no ranges":
-            start = 0
-        self.server.starts.append(start)
-        if isinstance(fault, int):
-            self.send_error(fault)
-            return
-
-        if self.server.files:
-            self.server.body = (self.server.files / self.path[1:]).read_bytes()
-        size = len(self.server.body)
-        body = self.server.body[start:]
-        self.send_response(206 if start else 200)
-        self.send_header("Content-Length", str(len(body)))
-        self.send_header("Content-Range", f"bytes {start}-{size - 1}/{size}")
-        self.end_headers()
-        if fault == "drop":
-            body = body[: len(body) // 2]
-        self.wfile.write(body)
-
-    def log_message(self, *arguments):
-        pass
-
-
-def archive(members):
-    """A .tar.bz2 file. A member given as text is a link to that place."""
-    buffer = io.BytesIO()
-    with tarfile.open(fileobj=buffer, mode="w:bz2") as tar:
-        for name, content in members.items():
-            member = tarfile.TarInfo(name)
-            if isinstance(content, str):
-                member.type = tarfile.SYMTYPE
-                member.linkname = content
-                tar.addfile(member)
-            else:
-                member.size = len(content)
-                tar.addfile(member, io.BytesIO(content))
-    return buffer.getvalue()
-
-
-@pytest.fixture
-def server(monkeypatch):
-    """A server whose body and faults a test may set, and the disk's free space too."""
-    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download.time, "sleep", lambda seconds: None)
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.body = archive({"a": b"1"})
-        server.files = None  # a folder to serve in place of the one body
-        server.faults = []
-        server.starts = []  # the byte at which each reply started
-        server.free = 10**12
-
-        def disk_usage(path):
-            return SimpleNamespace(free=server.free)
-
-        monkeypatch.setattr(shutil, "disk_usage", disk_usage)
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
-
-
 @pytest.fixture
 def fetch(server, cli):
     """Fetch one KARA ONE subject from the server, and return what was printed."""
-    mirror = f"http://127.0.0.1:{server.server_port}"
 
     def run(status=0):
-        command = ["fetch", "karaone", "--subjects", "mm09", "--mirror", mirror]
+        command = ["fetch", "karaone", "--subjects", "mm09", "--mirror", server.address]
         return cli(*command, status=status).err
 
     return run
@@ -182,8 +106,7 @@ def test_plain_files_from_download_to_trials(server, cli, tmp_path, name):
     for session in (1, 2, 3):
         write(tmp_path, 2, session, scalp=["A1", "A5", "B7", "D32"], sfreq=64)
     server.files = tmp_path
-    mirror = f"http://127.0.0.1:{server.server_port}"
-    command = ["fetch", name, "--subjects", "2", "--mirror", mirror]
+    command = ["fetch", name, "--subjects", "2", "--mirror", server.address]
 
     server.faults = [None, "drop", 404]
     assert "404" in cli(*command, status=2).err
@@ -200,7 +123,7 @@ def test_plain_files_from_download_to_trials(server, cli, tmp_path, name):
 
 def test_a_page_is_not_taken_for_a_plain_file(server, tmp_path):
     server.body = b'<?xml version="1.0"?><Error>Slow down</Error>'
-    address = f"http://127.0.0.1:{server.server_port}/events.dat"
+    address = f"{server.address}/events.dat"
     with pytest.raises(InputError, match="a web page instead of the file"):
         download.download(address, tmp_path / "events.dat")
     assert not list(tmp_path.iterdir())

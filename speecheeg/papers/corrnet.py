@@ -4,7 +4,8 @@
 __all__ = ['CLASSIFIERS', 'LAYERS', 'PAPER_PROTOCOL', 'primary_features', 'Normaliser', 'plain_forward', 'GMMRecogniser',
            'splice', 'HybridRecogniser', 'vote', 'Voters', 'ChannelVoters', 'GMMHMMDecoder', 'DNNHMMDecoder',
            'correlation', 'CorrNetModule', 'train_corrnet', 'shuffled_within', 'partners_within', 'Projector',
-           'effective_rank', 'agreement', 'CorrNet', 'with_primary_features', 'baseline_job', 'corrnet_job']
+           'effective_rank', 'agreement', 'CorrNet', 'with_primary_features', 'baseline_job', 'corrnet_job',
+           'both_phases_job']
 
 # %% ../../nbs/papers/corrnet.ipynb #cell-3
 # Imports of the method
@@ -770,7 +771,7 @@ def _common_layer(
         "rank": effective_rank(A[held]),
     }
 
-# %% ../../nbs/papers/corrnet.ipynb #cell-87
+# %% ../../nbs/papers/corrnet.ipynb #a91bbe9b
 # CorrNet's job
 def corrnet_job(
     model: CorrNet,
@@ -807,11 +808,23 @@ def corrnet_job(
         tested = project(_frames(test.X), layer)
         found = _recognise(model, tasks, train.y, features[layer], tested)
         for task, classifier, labels in found:
-            variant = f"{system}, {layer}, {classifier}"
-            answers.append(answer("corrnet", labels, variant, task))
+            if extras or layer == "hidden":  # else only some folds have this layer
+                variant = f"{system}, {layer}, {classifier}"
+                answers.append(answer("corrnet", labels, variant, task))
             for protocol, its_layer in headline.items():
                 if its_layer == layer and classifier == model.classifier:
                     answers.append(answer("corrnet", labels, task=task, under=protocol))
     if extras and not departures and model.support in test.phases:
         answers.extend(_decoded_with_support(model, tasks, project, train, test))
     return [*answers, answer("corrnet", None, system=system, **details)]
+
+
+def both_phases_job(
+    model: CorrNet, tasks: Tasks, train: Trials, test: Trials
+) -> list[Answer]:
+    "Only the row of `corrnet_job` that decodes with both phases."
+    subjects, _ = pd.factorize(train.meta["subject"])
+    phases = _frames(train.X), _frames(train.phases[model.support])
+    seed = model.random_state or 0
+    project = model._projector(*phases, trial_groups(train), subjects, seed)
+    return list(_decoded_with_support(model, tasks, project, train, test))

@@ -5,8 +5,10 @@ import pytest
 from builders import brief, small
 
 from speecheeg import decoder, evaluate, load
+from speecheeg.data.tasks import tasks_for
 from speecheeg.evaluation.evaluate import fit_on
 from speecheeg.models.saving import from_tree, to_tree
+from speecheeg.papers import corrnet
 from speecheeg.papers.corrnet import Projector, agreement, partners_within
 from speecheeg.simulation.study_corrnet import simulate_study
 
@@ -66,6 +68,19 @@ def test_a_variant_reads_one_trial_and_can_be_saved(settings):
     np.testing.assert_allclose(alone, expected[:1], atol=1e-4)
     opened = from_tree(to_tree(model))
     np.testing.assert_array_equal(opened.predict_proba(trials.X[18:]), expected)
+
+
+def test_decoding_with_both_phases_is_the_same_without_the_grid():
+    trials = corrnet.with_primary_features(small(n_per_class=30, effect=0))
+    model = brief("corrnet", layer="hidden")
+    tasks = tasks_for(trials.classes)
+    sides = trials[:20], trials[20:]
+
+    [alone] = corrnet.both_phases_job(model, tasks, *sides)
+    in_grid = corrnet.corrnet_job(model, tasks, True, False, *sides)
+    [same] = [row for row in in_grid if row["variant"] == "decoded with spoken"]
+    assert len(set(alone["predicted"])) > 1
+    np.testing.assert_equal(alone, same)
 
 
 def test_one_hmm_per_channel_beats_the_pooled_one_on_imagined_vowels(real):

@@ -1,13 +1,17 @@
 """Each paper's notebook on other data than its default."""
 
+from pathlib import Path
+
 import layouts
 import numpy as np
+import pandas as pd
 import pytest
 from builders import small
 
 from speecheeg import decoder, evaluate, load, read_table
 from speecheeg.evaluation.envelopes import BackwardModel, correlations
-from speecheeg.ledger.main_claims import COMPARISONS
+from speecheeg.ledger.claims import claims
+from speecheeg.ledger.main_claims import COMPARISONS, HEADLINES
 from speecheeg.ledger.pairing import adapted, differences
 from speecheeg.runs.eligibility import results_of
 from speecheeg.runs.runner import run_papers
@@ -45,16 +49,50 @@ def check_comparisons(done, n_protocols=2):
         assert differences(results, comparison)["protocol"].nunique() == n_protocols
 
 
+def check_figures(done):
+    """A run stores each system that has a published accuracy, under `paper`."""
+    published = claims(paper=done.record["paper"], measure="accuracy")
+    own = published[~published["model"].str.startswith("quoted")]
+    system = ["task", "model", "variant"]
+    scores = scores_of(done).query("protocol == 'paper'")
+    assert set(own.set_index(system).index) <= set(scores.set_index(system).index)
+
+
+def check_headlines(longer, dataset, **parameters):
+    """The headlines are a part of a longer run, and the part that the claims need."""
+    paper = longer.record["paper"]
+    everything = results_of(longer)
+    store = Path("results", ".folds")
+    stored = set(store.rglob("*.npz"))
+
+    done = run(paper, dataset, headlines=True, **parameters)
+    assert "headlines is true" in left_out(done)
+    assert stored and set(store.rglob("*.npz")) == stored  # every fold was reused
+
+    results = results_of(done)
+    shared = [name for name in results if "noise" not in name]
+    assert len(pd.merge(results[shared], everything)) == len(results) < len(everything)
+
+    check_comparisons(done)
+    [headline] = [each for each in HEADLINES if each.paper == paper]
+    own = scores_of(done).query("model == @headline.model and variant == ''")
+    assert own[own["task"].str.endswith("-class")]["protocol"].nunique() == 2
+
+
 def test_corrnet_on_karaone_files(tmp_path):
     layouts.karaone(tmp_path, "MM09", seed=0)
     layouts.karaone(tmp_path, "MM10", seed=1)
     done = run("corrnet", tmp_path, epochs=1, grid=False)
     assert done.record["options"]["preprocess"] == "corrnet"
-    assert not left_out(done)
+    [reason] = done.record["left_out"]
+    assert "grid is false" in reason
 
     scores = scores_of(done)
     assert scores["task"].nunique() == 6
-    assert not warned(scores, "decodes-another-phase").any()
+    marked = scores[warned(scores, "decodes-another-phase")]
+    assert set(marked["variant"]) == {"decoded with spoken", "decoded with stimulus"}
+    check_figures(done)
+    check_headlines(done, tmp_path, epochs=1)
 
 
 def test_nes_on_karaone_files(tmp_path):
@@ -71,6 +109,8 @@ def test_nes_on_karaone_files(tmp_path):
     models = set(read_table(done.folder / "envelopes.csv")["model"])
     assert models == {"nes-i", "nes-b", "nes-g", "mean envelope", "ridge"}
     check_comparisons(done)
+    check_figures(done)
+    check_headlines(done, tmp_path, epochs=1)
 
 
 def test_eegnet_spdnet_on_karaone_files(tmp_path):
@@ -107,6 +147,7 @@ def test_hierarchical_on_nguyen_files(tmp_path):
     assert tested["hierarchical"].equals(tested["tangent"])
     assert tested.nunique() == 3
     assert set(tested.map(len)) == {3}
+    check_headlines(done, tmp_path, epochs=2)
 
 
 @pytest.mark.parametrize(

@@ -119,6 +119,14 @@ class Report(NamedTuple):
     stated: pd.DataFrame  # the ledger as its writer computed it
 
 
+def _check_columns(table: Path) -> None:
+    "Refuse a table whose rows could not be told apart, and would count for nothing."
+    columns = read_table(table).columns
+    missing = [name for name in _WHICH if name not in columns]
+    if missing:
+        raise InputError(table, f"has no column {missing[0]!r}", _ASK_AGAIN)
+
+
 def _unpack(path: Path, folder: Path) -> Report:
     "A report, with its tables in this folder."
     with zipfile.ZipFile(path) as archive:
@@ -131,7 +139,7 @@ def _unpack(path: Path, folder: Path) -> Report:
         for number, record in enumerate(content["runs"]):
             for name in _TABLES:
                 if f"{number}/{name}" in archive.namelist():
-                    archive.extract(f"{number}/{name}", folder)
+                    _check_columns(Path(archive.extract(f"{number}/{name}", folder)))
             runs.append(Run(folder / str(number), record))
         stated = read_table(archive.extract("ledger.csv", folder))
     return Report(on_own_data(runs), stated)
@@ -160,7 +168,8 @@ _NUMBERS += ["strict_mean", "strict_at_least", "strict_at_most"]
 
 def _by_claim(entries: pd.DataFrame) -> pd.DataFrame:
     "A ledger's verdicts and numbers, indexed by their claims."
-    claims = entries[_CLAIM].fillna("").astype(str).agg(" | ".join, axis=1)
+    parts = entries[_CLAIM].fillna("").astype(str)
+    claims = parts.apply(lambda row: ", ".join(filter(None, row)), axis=1)
     return entries[["verdict", *_NUMBERS]].set_index(claims)
 
 

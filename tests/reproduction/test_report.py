@@ -67,7 +67,7 @@ def test_an_edited_report_is_noticed(cli, sent):
         ("report.json", '{"format_version": 1, "runs": [{}]}', "cannot be read"),
         ("report.json", "[", "cannot be read"),
         ("0/predictions.csv", "", "0/predictions.csv cannot be read"),
-        ("0/predictions.csv", "a,b\n1,2\n", "cannot be read"),
+        ("0/predictions.csv", "a,b\n1,2\n", "has no column 'paper'"),
         ("ledger.csv", "verdict\nreproduced\n", "cannot be read"),
     ],
 )

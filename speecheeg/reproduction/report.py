@@ -40,10 +40,11 @@ _FIELDS = (
     "versions",
     "seconds",
 )
-_WHICH = ["paper", "source", "subject", "task", "model", "variant", "protocol", "seed"]
+_WHICH = ["paper", "source", "subject", "model", "variant", "protocol", "seed"]
+_WHICH += ["fold", "trial"]
 _TABLES = {
-    "predictions.csv": [*_WHICH, "fold", "trial", "unit", "true", "predicted"],
-    "envelopes.csv": [*_WHICH, "fold", "trial", "correlation", "noise_correlation"],
+    "predictions.csv": [*_WHICH, "task", "unit", "true", "predicted"],
+    "envelopes.csv": [*_WHICH, "correlation", "noise_correlation"],
 }
 
 

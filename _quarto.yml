@@ -295,6 +295,8 @@ format:
         main table.dataframe { border: 0; border-collapse: collapse; font-size: 13px; margin-bottom: 1em; }
         main table.dataframe tr { border-bottom: 1px solid #dee2e6; }
         main table.dataframe th, main table.dataframe td { border: 0; padding: 0.25em 0.55em; text-align: left; }
+        main table:has(tr > :nth-child(9)) { font-size: 12px; }
+        main table:has(tr > :nth-child(9)) :is(th, td) { padding: 0.3em 0.3em !important; }
 
         /* A table of claims wraps, and on a phone each row becomes a card. */
         main table.cards { display: table; width: 100%; table-layout: fixed; font-size: 0.88em; border-collapse: collapse; margin: 0.5em 0 1.5em; }

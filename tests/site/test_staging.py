@@ -105,6 +105,21 @@ def test_every_figure_was_saved_with_its_notebook():
                 assert "image/png" in json.dumps(cell["outputs"]), path
 
 
+def test_no_notebook_shows_markdown_as_an_output():
+    """An output may hold users' text, so its Markdown would appear as it was typed."""
+    for path in shipped_notebooks():
+        for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+            for output in cell.get("outputs", []):
+                assert "text/markdown" not in output.get("data", {}), path
+
+
+def test_a_paper_has_its_plumbing_collapsed():
+    """An editor that drops the cells' metadata would unfold all of it."""
+    for path in shipped_notebooks():
+        if path.parent.name == "papers":
+            assert path.read_text(encoding="utf-8").count("source_hidden") > 10, path
+
+
 def sidebar_files(entries):
     for entry in [entries] if isinstance(entries, str) else entries:
         if isinstance(entry, str):

@@ -192,6 +192,9 @@ website:
               - nbs/models/baselines.ipynb
               - nbs/models/training.ipynb
               - nbs/models/eegnet.ipynb
+              - nbs/models/by_hand.ipynb
+              - nbs/models/fast_nes.ipynb
+              - nbs/models/fast_corrnet.ipynb
               - nbs/models/hmm.ipynb
               - nbs/models/views.ipynb
               - nbs/models/ridge.ipynb

@@ -38,9 +38,14 @@ def _log(x: Array) -> Array:
         return np.asarray(np.log(x))
 
 
+def _least_log(x: Array) -> int:
+    "A floor for logarithms of this type. Two such probabilities have a normal product."
+    return -40 if x.dtype == np.float32 else -200
+
+
 def _exp(x: Array) -> Array:
     "The exponential, in place, without the subnormal numbers that slow a processor."
-    np.maximum(x, -200, out=x)
+    np.maximum(x, _least_log(x), out=x)
     np.exp(x, out=x)
     return x
 
@@ -57,10 +62,10 @@ def _moves(model: GMMHMM) -> tuple[Array, Array]:
     return stay[:, None], advance[:, None]
 
 # %% ../../nbs/models/hmm.ipynb #cell-10
-def _powers(sequences: Array) -> Array:
+def _powers(sequences: Array, precision: type) -> Array:
     "`(n_frames * n_sequences, 2 * n_features)`: each frame, and then its square."
     n_sequences, n_frames, n_features = sequences.shape
-    powers = np.empty((n_frames, n_sequences, 2 * n_features))
+    powers = np.empty((n_frames, n_sequences, 2 * n_features), precision)
     powers[..., :n_features] = sequences.transpose(1, 0, 2)
     rows = powers.reshape(n_frames * n_sequences, 2 * n_features)
     np.square(rows[:, :n_features], out=rows[:, n_features:])
@@ -75,9 +80,9 @@ def _log_components(model: GMMHMM, powers: Array) -> Array:
     offsets = _log(model.weights_) - constants.sum(axis=-1) / 2
 
     n_states, n_mix = offsets.shape
-    products = slopes.reshape(n_states * n_mix, -1) @ powers.T
+    products = slopes.reshape(n_states * n_mix, -1).astype(powers.dtype) @ powers.T
     log_components: Array = products.reshape(n_states, n_mix, -1)
-    log_components += offsets[..., None]
+    log_components += offsets[..., None].astype(powers.dtype)
     return log_components
 
 # %% ../../nbs/models/hmm.ipynb #cell-12
@@ -89,10 +94,10 @@ class Mixtures(NamedTuple):
     powers: Array  # (n_frames * n_sequences, 2 * n_features)
 
 
-def mixtures(model: GMMHMM, sequences: Array) -> Mixtures:
+def mixtures(model: GMMHMM, sequences: Array, precision: type = float) -> Mixtures:
     "The densities of `(n_sequences, n_frames, n_features)` in every state."
     n_sequences, n_frames, _ = sequences.shape
-    powers = _powers(sequences)
+    powers = _powers(sequences, precision)
     log_components = _log_components(model, powers)
 
     # Sum relative to each state's largest term, so that the sum cannot underflow.
@@ -103,7 +108,7 @@ def mixtures(model: GMMHMM, sequences: Array) -> Mixtures:
     shares /= total
 
     log_b = (np.log(total) + largest).reshape(-1, n_frames, n_sequences)
-    return Mixtures(log_b.transpose(1, 0, 2).copy(), shares, powers)
+    return Mixtures(log_b.transpose(1, 0, 2).astype(float, order="C"), shares, powers)
 
 # %% ../../nbs/models/hmm.ipynb #cell-15
 def forward(model: GMMHMM, log_b: Array, combine: np.ufunc = np.logaddexp) -> Array:
@@ -204,23 +209,25 @@ def chunks(sequences: Array) -> list[Array]:
 
 
 def expectations(
-    model: GMMHMM, sequences: Array, must_finish: bool = False
+    model: GMMHMM, sequences: Array, must_finish: bool = False, precision: type = float
 ) -> tuple[dict[str, Any], float]:
     """hmmlearn's sufficient statistics, and the log-likelihood of all the sequences.
 
     `sequences` is `(n_sequences, n_frames, n_features)`. With `must_finish`, only paths
-    that end in the last state count.
+    that end in the last state count. `precision` is the type of the arrays that have a
+    number for every frame and Gaussian.
     """
     stats = model._initialize_sufficient_statistics()
     total = 0.0
     for chunk in chunks(sequences):
-        log_b, shares, powers = mixtures(model, chunk)
+        log_b, shares, powers = mixtures(model, chunk, precision)
         if must_finish:
             log_b = ending_last(log_b)
         gamma, log_likelihoods = _add_paths(stats, model, log_b)
 
         # From a lattice to (n_states, 1, n_frames * n_sequences), to match the shares.
-        shares *= gamma.transpose(1, 0, 2).reshape(len(shares), 1, -1)
+        gamma = gamma.transpose(1, 0, 2).reshape(len(shares), 1, -1)
+        shares *= gamma.clip(min=np.exp(_least_log(shares))).astype(precision)
         _add_frames(stats, model, shares, powers)
         stats["nobs"] += len(chunk)
         total += log_likelihoods.sum()

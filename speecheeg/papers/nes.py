@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['RBM', 'PAPER_PROTOCOL', 'frames', 'project', 'GaussianRBM', 'GatedRBM', 'contrastive_divergence', 'overlap_add',
-           'pool', 'NESModule', 'NESSettings', 'algorithm_1', 'NESI', 'NESB', 'NESG', 'as_published', 'nes_job',
-           'variant_job', 'svm_job', 'envelope_baselines', 'paper_split']
+           'pool', 'NESModule', 'NESSettings', 'algorithm_1', 'fast_algorithm_1', 'NESI', 'NESB', 'NESG',
+           'as_published', 'nes_job', 'variant_job', 'svm_job', 'envelope_baselines', 'paper_split']
 
 # %% ../../nbs/papers/nes.ipynb #cell-3
 # Imports of the method
@@ -34,6 +34,8 @@ from speecheeg.evaluation.protocols import (
 )
 from ..models.base import SpeechChannelDecoder
 from ..models.baselines import svm_kernel
+from ..models.by_hand import Rows, on_cpu, taking_turns, train_by_hand
+from ..models.fast_nes import Hops, Steps
 from ..models.training import History, seeded, tensor, train, usable_device
 from ..signal.windows import window_features
 from ..storage import Array
@@ -322,6 +324,11 @@ def _raise_momentum(optimizers: Sequence[SGD], history: History) -> None:
             group["momentum"] = 0.5 + 0.4 * progress
 
 # %% ../../nbs/papers/nes.ipynb #cell-44
+def _trials_in_a_batch(model: "NESI") -> int:
+    "How many whole trials hold about `batch_size` frames."
+    return max(round(model.batch_size * model.network_.hop / model.n_times_), 1)
+
+
 def algorithm_1(
     model: "NESI",
     X: Array,
@@ -333,7 +340,7 @@ def algorithm_1(
     device = usable_device(model.device)
     network = model.network_.to(device)
     unsupervised, supervised = _optimizers(model)
-    n_trials = max(round(model.batch_size * network.hop / model.n_times_), 1)
+    n_trials = _trials_in_a_batch(model)
 
     if model.schedule == "pretrain":
         for _ in range(math.ceil(model.epochs / 2)):
@@ -360,6 +367,43 @@ def algorithm_1(
         batch_size=n_trials,
         after_epoch=partial(_raise_momentum, [unsupervised, supervised]),
         device=model.device,
+        label=model.name,
+    )
+
+# %% ../../nbs/papers/nes.ipynb #5d4b90d5
+# The same schedule, with faster steps
+def _in_hops(model: "NESI", signals: Array, phase: int) -> Hops:
+    "All training trials of the imagined phase (0) or the spoken one (1)."
+    each = np.arange(len(signals))[:, None]
+    trials = (model._ready(signals, row, phase)[0] for row in each)
+    return Hops(trials, len(signals), model.network_.hop)
+
+
+def fast_algorithm_1(
+    model: "NESI",
+    X: Array,
+    spoken: Array | None,
+    envelope: Array | None,
+    labels: Sequence[Array],
+) -> History:
+    "`algorithm_1`, on the CPU and without lags."
+    optimizers = _optimizers(model)
+    other = None if spoken is None else _in_hops(model, spoken, phase=1)
+    steps = Steps(model, optimizers, _in_hops(model, X, phase=0), other)
+    n_trials = _trials_in_a_batch(model)
+
+    if model.schedule == "pretrain":
+        with taking_turns():
+            for _ in range(math.ceil(model.epochs / 2)):
+                for batch in torch.randperm(len(X)).split(n_trials):
+                    steps.pretrain(batch.numpy())
+
+    return train_by_hand(
+        model.network_,
+        Rows(len(X), partial(steps.learn, envelope, labels)),
+        epochs=model.epochs,
+        batch_size=n_trials,
+        after_epoch=partial(_raise_momentum, optimizers),
         label=model.name,
     )
 
@@ -399,24 +443,26 @@ class _NESInput(NESSettings):
             lengths.append(np.shape(envelope)[-1])
         self.n_times_: int = hop * max(2, math.ceil(max(lengths) / hop))
 
-    def _ready(self, signals: Array, rows: Array, spread: Array, n: int) -> Tensor:
-        "Some trials of one phase, normalised and padded to `n` samples."
-        x = signals[rows[:, None], self.rows_] / spread[self.rows_]
+    def _ready(self, signals: Array, rows: Array, phase: int) -> Tensor:
+        "Some trials of the imagined phase (0) or the spoken one (1)."
+        n_times = self.n_times_
+        if phase == 1:  # later frames would be all padding, and need not be computed
+            hop = self.network_.hop
+            n_times = min(hop * (signals.shape[-1] // hop + 2), n_times)
+
+        x = signals[rows[:, None], self.rows_] / self.spreads_[phase][self.rows_]
         if self.power:
             x = x**2 - 1
-        return tensor(padded(x, n))
+        return tensor(padded(x, n_times))
 
     def batch(
         self, X: Array, spoken: Array | None, rows: Array
     ) -> tuple[Tensor, Tensor | None]:
         "These trials' imagined and spoken EEG, normalised and padded."
-        imagined = self._ready(X, rows, self.spreads_[0], self.n_times_)
+        imagined = self._ready(X, rows, phase=0)
         if spoken is None:
             return imagined, None
-        # Later frames would be all padding, and need not be computed.
-        hop = self.network_.hop
-        n_spoken = min(hop * (spoken.shape[-1] // hop + 2), self.n_times_)
-        return imagined, self._ready(spoken, rows, self.spreads_[1], n_spoken)
+        return imagined, self._ready(spoken, rows, phase=1)
 
 # %% ../../nbs/papers/nes.ipynb #cell-48
 _HOP = 0.01  # seconds
@@ -458,7 +504,9 @@ class NESI(_NESInput):
                 n_lags=round(self.lags * self._rate()),
                 offset=bool(self.gate_offset),
             )
-            self.history_ = algorithm_1(self, X, spoken, envelope, labels)
+            is_fast = on_cpu(self.device) and not self.lags
+            algorithm = fast_algorithm_1 if is_fast else algorithm_1
+            self.history_ = algorithm(self, X, spoken, envelope, labels)
         return self
 
     @torch.no_grad()

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 import torch
+from sklearn.base import clone
 
 from speecheeg import InputError, decoder
+from speecheeg.errors import TrainingError
 from speecheeg.evaluation.envelopes import (
     correlations,
     noise_like,
@@ -85,10 +87,41 @@ def test_the_published_order_of_updates(name, expected, monkeypatch):
 
         monkeypatch.setattr(nes, function.__name__, noted)
 
+    monkeypatch.setattr(nes, "fast_algorithm_1", nes.algorithm_1)
     note("u", nes.contrastive_divergence)
     note("s", nes._supervised_error)
     nes.as_published(tiny(name)).fit(X, Y, SPOKEN)
     assert "".join(updates) == expected
+
+
+@pytest.mark.parametrize("name", ["nes-i", "nes-b", "nes-g"])
+@pytest.mark.parametrize("reads_spoken", [True, False])
+@pytest.mark.parametrize(
+    ("settings", "given"),
+    [
+        ({}, {"spoken": SPOKEN[..., :25]}),
+        ({"withhold": 1.0, "gibbs_steps": 2}, {"spoken": SPOKEN}),
+        ({"power": True, "gradient_limit": 0.1, "barrier": 0.1}, {}),
+        ({}, {"spoken": SPOKEN, "envelope": X[:, 0, :33], "tasks": []}),
+    ],
+)
+def test_the_fast_form_ends_with_the_plain_forms_weights(
+    name, reads_spoken, settings, given, monkeypatch
+):
+    model = nes.as_published(tiny(name, batch_size=200), reads_spoken)
+    model.set_params(**settings)
+    fast = clone(model).fit(X, Y, **given)
+    monkeypatch.setattr(nes, "fast_algorithm_1", nes.algorithm_1)
+    plain = clone(model).fit(X, Y, **given)
+
+    assert fast.history_["loss"] == pytest.approx(plain.history_["loss"], rel=1e-4)
+    torch.testing.assert_close(fast.network_.state_dict(), plain.network_.state_dict())
+
+
+def test_the_fast_form_reports_divergence():
+    model = tiny("nes-g", learning_rate=1e30, gradient_limit=np.inf, cd_limit=np.inf)
+    with pytest.raises(TrainingError, match="not finite"):
+        model.fit(X, Y, SPOKEN)
 
 
 def test_the_published_gate_is_shut_without_spoken_eeg():

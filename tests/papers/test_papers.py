@@ -75,7 +75,7 @@ def check_headlines(longer, dataset, **parameters):
 
     check_comparisons(done)
     [headline] = [each for each in HEADLINES if each.paper == paper]
-    own = scores_of(done).query("model == @headline.model and variant == ''")
+    own = scores_of(done).query(f"model == '{headline.model}' and variant == ''")
     assert own[own["task"].str.endswith("-class")]["protocol"].nunique() == 2
 
 

@@ -97,9 +97,10 @@ def test_corrnet_on_karaone_files(tmp_path):
 
 def test_nes_on_karaone_files(tmp_path):
     layouts.karaone(tmp_path, "MM09", seed=0)
-    done = run("nes", tmp_path, epochs=1)
+    done = run("nes", tmp_path, epochs=1, variants=False)
     assert done.record["options"]["preprocess"] == "nes"
-    assert not left_out(done)
+    [reason] = done.record["left_out"]
+    assert "variants is false" in reason
 
     scores = scores_of(done)
     assert scores["task"].nunique() == 6

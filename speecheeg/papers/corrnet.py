@@ -30,7 +30,7 @@ from ..evaluation.folds import Answer, Tasks, answer, task_codes
 from ..evaluation.protocols import Protocol, by_subject, trial_groups
 from ..evaluation.statistics import balanced_accuracy
 from ..models.base import SpeechChannelDecoder
-from ..models.by_hand import on_cpu, train_dense_classifier
+from ..models.by_hand import is_stack, on_cpu, train_dense_classifier
 from ..models.fast_corrnet import train_fast
 from speecheeg.models.hmm import (
     chunks,
@@ -480,7 +480,7 @@ def train_corrnet(
         "device": device,
         "label": "CorrNet",
     }
-    is_variant = partners is not None or isinstance(network.analysis[-1], nn.ReLU)
+    is_variant = partners is not None or not is_stack(network.analysis)
     if plain or is_variant or not on_cpu(device):
         return train(network, network.loss, pairs(~held), optimizer, **options)
     return train_fast(network, LOSS_WEIGHTS, pairs(~held), optimizer, **options)

@@ -268,8 +268,8 @@ def nes_run():
 
 
 def corrnet_run():
-    """The whole notebook, on three subjects."""
-    whole_run("corrnet", KARAONE_SUBJECTS[:3])
+    """The whole notebook, on two subjects."""
+    whole_run("corrnet", KARAONE_SUBJECTS[:2])
 
 
 def eegnet_spdnet_epochs():

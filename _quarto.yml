@@ -51,6 +51,7 @@ website:
           - nbs/guide/splits.ipynb
           - nbs/guide/decoders.ipynb
           - nbs/guide/sweeps.ipynb
+          - nbs/guide/benchmarks.ipynb
           - nbs/guide/site.ipynb
           - nbs/guide/formats.ipynb
           - nbs/guide/layout.ipynb
@@ -84,6 +85,10 @@ website:
               - nbs/signal/windows.ipynb
               - nbs/signal/mfcc.ipynb
               - nbs/signal/convolution.ipynb
+              - nbs/signal/spectra.ipynb
+              - nbs/signal/pooling.ipynb
+              - nbs/signal/mixing.ipynb
+              - nbs/signal/separable.ipynb
               - nbs/signal/fused.ipynb
           - section: From files to trials
             contents:

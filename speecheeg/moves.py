@@ -85,6 +85,7 @@ MOVES |= {
     "models.fusion:PENALTIES": "models.ridge",
     "models.fusion:held_out_ridge": "models.ridge",
     "models.fusion:view_weights": "models.weighing",
+    "signal.fused:keep_mask": "signal.pooling",
 }
 
 # %% ../nbs/moves.ipynb #9cd3508f

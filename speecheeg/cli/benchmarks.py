@@ -17,13 +17,17 @@ from ..models.training import seeded
 from speecheeg.runs.bench import (
     Measured,
     eegnet_spdnet_step,
+    eegnet_spdnet_step_rival,
     eegnet_step,
+    eegnet_step_rival,
     gmm_hmm_iteration,
     race,
+    window_statistics_rival,
     window_statistics_subject,
 )
 from ..runs.results import gather
 from ..runs.runner import run_papers
+from ..runs.whole_fits import eegnet_fit, eegnet_spdnet_fit
 from ..storage import Array
 
 # %% ../../nbs/cli/benchmarks.ipynb #cell-5
@@ -50,6 +54,11 @@ BENCHMARKS: dict[str, Callable[[], Measured]] = {
     "window-statistics": window_statistics_subject,
     "eegnet-step": eegnet_step,
     "sweep-rerun": sweep_rerun,
+    "eegnet-spdnet-step-rival": eegnet_spdnet_step_rival,
+    "eegnet-step-rival": eegnet_step_rival,
+    "window-statistics-rival": window_statistics_rival,
+    "eegnet-spdnet-fit": eegnet_spdnet_fit,
+    "eegnet-fit": eegnet_fit,
 }
 
 

@@ -326,7 +326,7 @@ def bench(args: Namespace) -> int:
         print(json.dumps(measured, indent=2))
     else:
         rows = pd.DataFrame.from_dict(measured, orient="index")
-        print(rows.to_string(float_format="{:.3g}".format))
+        print(rows.to_string(float_format="{:.3g}".format, na_rep=""))
     return 0
 
 # %% ../../nbs/cli/commands.ipynb #cell-20

@@ -25,8 +25,13 @@ def _epochs_of(X: Any) -> Any:
     return first if isinstance(first, mne.BaseEpochs) else None
 
 
-def as_array(X: Any, where: str, dtype: type = float) -> Array:
-    "Trials as a float array, from an array, `mne.Epochs`, or a list of `mne.Epochs`."
+def as_array(X: Any, where: str, dtype: type | None = float) -> Array:
+    """Trials as a float array, from an array, `mne.Epochs`, or a list of `mne.Epochs`.
+
+    With no `dtype`, single precision stays single and all else becomes double.
+    """
+    if dtype is None:
+        dtype = np.float32 if getattr(X, "dtype", None) == np.float32 else float
     if isinstance(X, mne.BaseEpochs):
         X = X.get_data(picks="data", verbose="error")
     elif _epochs_of(X) is not None:
@@ -80,10 +85,10 @@ class _Preparation:
 
     name: ClassVar[str]
     keeps_mean: ClassVar[bool] = False  # whether a trial's mean is decoded too
-    precision: ClassVar[type] = float  # the type that samples are converted to
+    precision: ClassVar[type | None] = float  # the type that samples are converted to
 
-    def _begin(self, X: Any, y: Any) -> tuple[Array, Array]:
-        "Learn the classes and the scale. Return the scaled trials and their codes."
+    def _survey(self, X: Any, y: Any) -> tuple[Array, Array]:
+        "Learn the classes and the scale. Return the unscaled trials and their codes."
         epochs = _epochs_of(X)
         self.sfreq_ = self.sfreq if epochs is None else epochs.info["sfreq"]
         X = as_array(X, self.name, self.precision)
@@ -95,6 +100,11 @@ class _Preparation:
         self.shape_ = X.shape[1:]
         self.scale_ = _typical_rms(X)
         self.seed_ = _seed(self.random_state)
+        return X, codes
+
+    def _begin(self, X: Any, y: Any) -> tuple[Array, Array]:
+        "The same, with the trials scaled."
+        X, codes = self._survey(X, y)
         return self._scaled(X), codes
 
     def _scaled(self, X: Array) -> Array:

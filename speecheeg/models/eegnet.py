@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['EEGNetModule', 'eegnet_direct', 'EEGNet']
 
-# %% ../../nbs/models/eegnet.ipynb #cell-2
+# %% ../../nbs/models/eegnet.ipynb #cde6b84f
 import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -12,12 +12,15 @@ import torch
 from torch import Tensor, nn
 
 from ..errors import InputError
-from .training import NetworkDecoder
+from .training import FilteringDecoder
 from speecheeg.signal.convolution import (
     batch_norm_affine,
     fft_convolve,
     temporal_filters,
 )
+from ..signal.mixing import MixAndFilter
+from ..signal.separable import norm_elu_pool_drop, separable_convolution
+from ..signal.spectra import Batch, CachedBatch, for_moments
 
 # %% ../../nbs/models/eegnet.ipynb #cell-5
 _FIRST_POOL = 4  # samples
@@ -66,7 +69,7 @@ class EEGNetModule(nn.Module):
         self.body = _body(n_maps, dropout)
         self.head = nn.Linear(n_maps * n_pooled, n_classes)
 
-    def forward(self, x: Tensor) -> Tensor:
+    def forward(self, x: Batch) -> Tensor:
         "`(batch, n_classes)` scores."
         return _eegnet_reordered(self, x)
 
@@ -94,26 +97,39 @@ def eegnet_direct(net: EEGNetModule, x: Tensor) -> Tensor:
     scores: Tensor = net.head(net.body(maps))
     return scores
 
-# %% ../../nbs/models/eegnet.ipynb #cell-12
-def _eegnet_reordered(net: EEGNetModule, x: Tensor) -> Tensor:
-    "The same scores as `eegnet_direct`, with the channels mixed before filtering."
-    gain, offset = batch_norm_affine(net.norm, x, net.filters)  # each (n_filters,)
-    by_filter = (len(net.filters), -1)  # splits n_maps into (n_filters, depth)
-    spatial = net.spatial.weight.unflatten(0, by_filter)
+# %% ../../nbs/models/eegnet.ipynb #48c70e5a
+def _maps(net: EEGNetModule, x: Batch) -> Tensor:
+    "`(batch, n_maps, n_times)`, with the channels mixed before filtering."
+    spatial = net.spatial.weight  # (n_maps, n_channels)
+    depth = len(spatial) // len(net.filters)
 
-    mixed = net.spatial.weight @ x
-    mixed = mixed.unflatten(1, by_filter)  # (batch, n_filters, depth, n_times)
-    scaled_filters = gain[:, None] * net.filters
-    filtered = fft_convolve(mixed, scaled_filters[:, None])
-    mixed_offset = offset[:, None] * spatial.sum(-1)  # (n_filters, depth)
-    maps = filtered + mixed_offset[..., None]
+    gain, offset = batch_norm_affine(net.norm, for_moments(x), net.filters)
+    scaled_filters = (gain[:, None] * net.filters).repeat_interleave(depth, dim=0)
+    mixed_offset = offset.repeat_interleave(depth) * spatial.sum(dim=-1)  # (n_maps,)
 
-    scores: Tensor = net.head(net.body(maps.flatten(1, 2)))
+    if isinstance(x, CachedBatch):
+        maps: Tensor = MixAndFilter.apply(x, spatial, scaled_filters, mixed_offset)
+        return maps
+    mixed = torch.bmm(spatial.expand(len(x), -1, -1), x)
+    return fft_convolve(mixed, scaled_filters) + mixed_offset[:, None]
+
+# %% ../../nbs/models/eegnet.ipynb #bf6faf84
+def _eegnet_reordered(net: EEGNetModule, x: Batch) -> Tensor:
+    "The same scores as `eegnet_direct`."
+    maps = _maps(net, x)
+    if maps.is_cpu and all(layer.training for layer in net.body):
+        layers = list(net.body)
+        maps = norm_elu_pool_drop(layers[:4], maps)
+        maps = separable_convolution(layers[4:7], maps)
+        features = norm_elu_pool_drop(layers[7:11], maps).flatten(1)
+    else:
+        features = net.body(maps)
+    scores: Tensor = net.head(features)
     return scores
 
 # %% ../../nbs/models/eegnet.ipynb #cell-16
 @dataclass(eq=False, repr=False, kw_only=True)
-class EEGNet(NetworkDecoder):
+class EEGNet(FilteringDecoder):
     "EEGNet-8,2."
 
     n_filters: int = 8
@@ -131,7 +147,7 @@ class EEGNet(NetworkDecoder):
             n_channels,
             n_times,
             n_classes,
-            n_taps=max(int(self._rate() // 2), 1),
+            n_taps=self._n_taps(),
             n_filters=self.n_filters,
             depth=self.depth,
             dropout=self.dropout,

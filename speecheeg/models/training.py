@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['History', 'seeded', 'tensor', 'apply', 'usable_device', 'train', 'validation_mask', 'train_classifier',
-           'NetworkDecoder']
+           'NetworkDecoder', 'FilteringDecoder']
 
 # %% ../../nbs/models/training.ipynb #cell-2
 import copy
@@ -11,7 +11,7 @@ import multiprocessing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import torch
@@ -20,6 +20,7 @@ from tqdm import tqdm
 
 from ..errors import InputError, TrainingError
 from .base import Decoder
+from ..signal.spectra import Batch, TrialCache, fits_in_cache
 from ..storage import Array
 
 # %% ../../nbs/models/training.ipynb #cell-5
@@ -208,25 +209,32 @@ def _as_mask(held: Array, n_rows: int) -> Tensor:
     return torch.tensor(marks.astype(bool))
 
 
+def _look_up(inputs: Tensor | TrialCache, rows: Tensor) -> Batch:
+    "The examples with these numbers, on the device that the numbers are on."
+    if isinstance(inputs, TrialCache):
+        return inputs[rows]
+    return inputs.index_select(0, rows.to(inputs.device)).to(rows.device)
+
+
 def train_classifier(
     network: nn.Module,
-    inputs: Tensor,
+    inputs: Tensor | TrialCache,
     codes: Array,
     learning_rate: float,
     held: Array | None = None,  # marks the rows that serve as validation data
     **options: Any,  # for `train`
 ) -> History:
     "Train with Adam on the cross-entropy."
-    data = [inputs, torch.as_tensor(codes, dtype=torch.long)]
+    data = [torch.arange(len(inputs)), torch.as_tensor(codes, dtype=torch.long)]
     validation = None
     if held is not None and np.any(held):
         mask = _as_mask(held, len(inputs))
         validation = [x[mask] for x in data]
         data = [x[~mask] for x in data]
 
-    def loss(batch: Tensor, targets: Tensor) -> Tensor:
+    def loss(rows: Tensor, targets: Tensor) -> Tensor:
         "The cross-entropy of one batch."
-        return nn.functional.cross_entropy(network(batch), targets)
+        return nn.functional.cross_entropy(network(_look_up(inputs, rows)), targets)
 
     optimizer = torch.optim.Adam(network.parameters(), lr=learning_rate, fused=True)
     return train(network, loss, data, optimizer, validation=validation, **options)
@@ -249,6 +257,10 @@ class NetworkDecoder(Decoder):
         "A new network from `(batch, n_channels, n_times)` to `(batch, n_classes)`."
         raise NotImplementedError
 
+    def _inputs(self, X: Array) -> Tensor | TrialCache:
+        "The training trials, scaled and in the form that the network learns from."
+        return tensor(self._scaled(X))
+
     def fit(
         self,
         X: Any,
@@ -257,17 +269,18 @@ class NetworkDecoder(Decoder):
         groups: Array | None = None,  # the same number for the windows of one trial
     ) -> Self:
         "Learn from labelled trials."
-        X, codes = self._begin(X, y)
+        X, codes = self._survey(X, y)
         has_validation = validation is not None and np.any(validation)
         if self.patience is not None and not has_validation:
             validation = validation_mask(codes, _VALIDATION_SHARE, self.seed_, groups)
 
         _, n_channels, n_times = X.shape
-        with seeded(self.seed_):
+        # If the weights diverge, the loop says so better than NumPy's warnings would.
+        with seeded(self.seed_), np.errstate(over="ignore", invalid="ignore"):
             self.network_ = self._network(n_channels, n_times, len(self.classes_))
             self.history_ = train_classifier(
                 self.network_,
-                tensor(X),
+                self._inputs(X),
                 codes,
                 learning_rate=self.learning_rate,
                 held=validation,
@@ -286,3 +299,26 @@ class NetworkDecoder(Decoder):
     def details(self) -> dict[str, Any]:
         "Each epoch's `loss` and, with validation trials, its `validation_loss`."
         return {name: np.array(losses) for name, losses in self.history_.items()}
+
+# %% ../../nbs/models/training.ipynb #04d439fc
+@dataclass(eq=False, repr=False, kw_only=True)
+class FilteringDecoder(NetworkDecoder):
+    "A decoder whose network takes a `CachedBatch` as well as a tensor."
+
+    precision: ClassVar[type | None] = None
+    paired: ClassVar[bool] = False  # whether it wants the channels' spectra in pairs
+
+    def _n_taps(self) -> int:
+        "The length of a temporal filter: half a second."
+        return max(int(self._rate() // 2), 1)
+
+    def _as_tensor(self, X: Array) -> Tensor:
+        "Trials, or one trial, scaled and in single precision."
+        return torch.from_numpy(np.ascontiguousarray(self._scaled(X), np.float32))
+
+    def _inputs(self, X: Array) -> Tensor | TrialCache:
+        "A cache of the scaled trials, if the device is a CPU and there is room."
+        on_cpu = usable_device(self.device).type == "cpu"
+        if on_cpu and fits_in_cache(X.shape, self._n_taps()):
+            return TrialCache(X, self._n_taps(), self._as_tensor, self.paired)
+        return self._as_tensor(X)

@@ -27,13 +27,15 @@ from speecheeg.evaluation.protocols import (
     holdout,
     official,
 )
-from ..models.training import NetworkDecoder
+from ..models.training import FilteringDecoder
 from speecheeg.signal.convolution import (
     batch_norm_affine,
     fft_convolve,
     temporal_filters,
 )
-from ..signal.fused import FusedCovariances, keep_mask
+from ..signal.fused import FusedCovariances, pooled_maps
+from ..signal.pooling import keep_mask
+from ..signal.spectra import Batch, CachedBatch, for_moments
 
 # %% ../../nbs/papers/eegnet_spdnet.ipynb #cell-12
 def covariance(maps: Tensor) -> Tensor:
@@ -96,12 +98,17 @@ class PlainBandCovariances(nn.Module):
 
 # %% ../../nbs/papers/eegnet_spdnet.ipynb #cell-32
 # The same layer, faster
-class BandCovariances(PlainBandCovariances):
-    "`PlainBandCovariances` by faster routes."
+def _can_fuse(x: Batch) -> bool:
+    "Whether the trials are on a CPU, and need no gradient of their own."
+    return isinstance(x, CachedBatch) or (x.is_cpu and not x.requires_grad)
 
-    def _folded(self, x: Tensor) -> tuple[Tensor, Tensor]:
+
+class BandCovariances(PlainBandCovariances):
+    "`PlainBandCovariances` by faster routes. Only `forward` takes a `CachedBatch`."
+
+    def _folded(self, x: Batch) -> tuple[Tensor, Tensor]:
         "The filters with the normalisation's gain folded in, and its offset."
-        gain, offset = batch_norm_affine(self.norm, x, self.filters)
+        gain, offset = batch_norm_affine(self.norm, for_moments(x), self.filters)
         return gain[:, None] * self.filters, offset
 
     def normalised(self, x: Tensor) -> Tensor:
@@ -109,7 +116,13 @@ class BandCovariances(PlainBandCovariances):
         filters, offset = self._folded(x)
         return fft_convolve(x[:, None], filters[:, None]) + offset[:, None, None]
 
-    def _fused(self, x: Tensor) -> Tensor:
+    def pooled(self, x: Any) -> Tensor:
+        "H, a few trials at a time if no gradient is wanted."
+        if _can_fuse(x) and not torch.is_grad_enabled():
+            return pooled_maps(x, *self._folded(x), elu=self.activation == "elu")
+        return super().pooled(x)
+
+    def _fused(self, x: Batch) -> Tensor:
         "The covariances of a training batch, in one pass."
         filters, offset = self._folded(x)
         keep = None
@@ -121,10 +134,11 @@ class BandCovariances(PlainBandCovariances):
         S: Tensor = FusedCovariances.apply(x, filters, offset, elu, keep, self.dropout)
         return S
 
-    def forward(self, x: Tensor) -> Tensor:
+    def forward(self, x: Any) -> Tensor:
         "Take the fused pass where it applies, and the plain steps elsewhere."
-        can_fuse = self.training and x.is_cpu and not x.requires_grad
-        return self._fused(x) if can_fuse else super().forward(x)
+        if self.training and _can_fuse(x):
+            return self._fused(x)
+        return super().forward(x)
 
 # %% ../../nbs/papers/eegnet_spdnet.ipynb #cell-35
 def symmetric(x: Tensor) -> Tensor:
@@ -264,7 +278,7 @@ class EEGNetSPDNetModule(nn.Module):
 
 # %% ../../nbs/papers/eegnet_spdnet.ipynb #cell-57
 @dataclass(eq=False, repr=False, kw_only=True)
-class EEGNetSPDNet(NetworkDecoder):
+class EEGNetSPDNet(FilteringDecoder):
     "Learned temporal filters, their covariances, and an SPD network."
 
     n_filters: int = 4
@@ -275,6 +289,7 @@ class EEGNetSPDNet(NetworkDecoder):
     floor: float = 1e-4
     name: ClassVar[str] = "eegnet-spdnet"
     quick: ClassVar[dict[str, Any]] = {"epochs": 60}
+    paired: ClassVar[bool] = True  # how the fused pass wants the trials to be cached
 
     def _network(self, n_channels: int, n_times: int, n_classes: int) -> nn.Module:
         "A new network whose temporal filters are half a second long."
@@ -284,7 +299,7 @@ class EEGNetSPDNet(NetworkDecoder):
         bands = BandCovariances(
             self.n_filters,
             activation=choose(self.activation, ["relu", "elu"], "activation"),
-            n_taps=max(int(self._rate() // 2), 1),
+            n_taps=self._n_taps(),
             dropout=self.dropout,
             match_dropout=self.match_dropout,
         )

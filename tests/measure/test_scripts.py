@@ -16,6 +16,7 @@ import pytest
         "duplicates",
         "fusion",
         "group",
+        "networks",
         "scale",
         "verdicts",
     ],

@@ -1,5 +1,7 @@
 """Each paper's notebook on other data than its default."""
 
+from pathlib import Path
+
 import layouts
 import numpy as np
 import pytest
@@ -73,9 +75,25 @@ def test_nes_on_karaone_files(tmp_path):
     check_comparisons(done)
 
 
-def test_eegnet_spdnet_on_karaone_files(tmp_path):
+def stored_folds():
+    """The file of each fold that has been stored, and when it was written."""
+    files = Path("results", ".folds").rglob("*.npz")
+    return {file: file.stat().st_mtime_ns for file in files}
+
+
+def test_eegnet_spdnet_on_karaone_files_with_its_headlines_first(tmp_path):
     layouts.karaone(tmp_path, "MM09", seed=0)
+    headlines = run("eegnet-spdnet", tmp_path, epochs=1, headlines=True, script=True)
+    assert "tangent" in left_out(headlines)
+    assert "script" in left_out(headlines)
+    assert set(scores_of(headlines)["model"]) == {"mfcc-svm", "eegnet", "eegnet-spdnet"}
+    check_comparisons(headlines)
+    of_headlines = stored_folds()
+
+    # The full run fits none of those three again, and adds a fourth model to each fold.
     done = run("eegnet-spdnet", tmp_path, epochs=1)
+    assert stored_folds().items() > of_headlines.items()
+    assert len(stored_folds()) / 4 == len(of_headlines) / 3
     assert done.record["options"]["preprocess"] == "eegnet-spdnet"
     assert not left_out(done)
 

@@ -57,6 +57,7 @@ TARGETS = [
         "karaone",
         headlines=Cost(60, 5, own_gb=3, job_gb=2.3),
         rest=Cost(300, 5, own_gb=3, job_gb=2.3),
+        switches={"grid": False},
     ),
     Target(
         "nes",

@@ -54,7 +54,7 @@ def jobs_that_fit(cost: Cost, wanted: int, memory_gb: float) -> int:
     return max(min(wanted, n_fitting), 1)
 
 # %% ../../nbs/reproduction/machine.ipynb #3af370e0
-_REFERENCE_SECONDS = 0.02  # of the trial, on the machine of the guide's measurements
+_REFERENCE_SECONDS = 0.018  # of the trial, on the machine of the guide's measurements
 
 
 def _trial_seconds() -> float:

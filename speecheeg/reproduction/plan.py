@@ -103,7 +103,7 @@ def _step_lines(plan: Plan, pending: list[Step]) -> list[str]:
 # %% ../../nbs/reproduction/plan.ipynb #0df96f75
 _UNPACKED_PER_ARCHIVE = 2
 _CACHED_GIB = {"karaone": 7.0, "nguyen-long": 0.5, "bci2020": 0.8}  # for one paper
-_RESULTS_GIB = 0.2  # for one step
+_RESULTS_GIB = 0.1  # for one step
 
 
 class _Need(NamedTuple):

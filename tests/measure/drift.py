@@ -146,7 +146,9 @@ def feis(folder, rng):
     in_time = [chronological(own, seed=0) for own in subjects]
     accuracy = Scorer(features, in_time)
 
-    report("evaluate", 100 * evaluate("mfcc-svm", trials).scores["accuracy"])
+    for protocol in ("strict", "chronological"):
+        scores = evaluate("mfcc-svm", trials, protocol=protocol).scores
+        report(protocol, 100 * scores["accuracy"])
     report("the same, from the features", [accuracy(y)])
     accuracies, p_values = sham_scores(accuracy, rng)
     report("sham orders", accuracies)
@@ -173,7 +175,8 @@ def feis(folder, rng):
 
     by_window = []
     for window in (0.25, 0.4, 0.6, 1):
-        scores = evaluate(decoder("mfcc-svm", window=window), trials).scores
+        model = decoder("mfcc-svm", window=window)
+        scores = evaluate(model, trials, protocol="chronological").scores
         by_window.append(100 * scores["accuracy"].mean())
     report("other windows", by_window)
     halves = []

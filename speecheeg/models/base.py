@@ -25,13 +25,8 @@ def _epochs_of(X: Any) -> Any:
     return first if isinstance(first, mne.BaseEpochs) else None
 
 
-def as_array(X: Any, where: str, dtype: type | None = float) -> Array:
-    """Trials as a float array, from an array, `mne.Epochs`, or a list of `mne.Epochs`.
-
-    With no `dtype`, single precision stays single and all else becomes double.
-    """
-    if dtype is None:
-        dtype = np.float32 if getattr(X, "dtype", None) == np.float32 else float
+def as_array(X: Any, where: str, dtype: type = float) -> Array:
+    "Trials as a float array, from an array, `mne.Epochs`, or a list of `mne.Epochs`."
     if isinstance(X, mne.BaseEpochs):
         X = X.get_data(picks="data", verbose="error")
     elif _epochs_of(X) is not None:
@@ -85,13 +80,20 @@ class _Preparation:
 
     name: ClassVar[str]
     keeps_mean: ClassVar[bool] = False  # whether a trial's mean is decoded too
-    precision: ClassVar[type | None] = float  # the type that samples are converted to
+    precision: ClassVar[type] = float  # the type that samples are converted to
+    keeps_single: ClassVar[bool] = False  # whether float32 trials are left as they are
+
+    def _as_array(self, X: Any) -> Array:
+        "Trials as an array of this decoder's precision."
+        is_single = getattr(X, "dtype", None) == np.float32
+        dtype = np.float32 if is_single and self.keeps_single else self.precision
+        return as_array(X, self.name, dtype)
 
     def _survey(self, X: Any, y: Any) -> tuple[Array, Array]:
         "Learn the classes and the scale. Return the unscaled trials and their codes."
         epochs = _epochs_of(X)
         self.sfreq_ = self.sfreq if epochs is None else epochs.info["sfreq"]
-        X = as_array(X, self.name, self.precision)
+        X = self._as_array(X)
         y = _labels(y, len(X), self.name)
         self.classes_, codes = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
@@ -118,7 +120,7 @@ class _Preparation:
     def _checked(self, X: Any) -> Array:
         "New trials, checked against the training trials and scaled like them."
         check_is_fitted(self, "classes_")
-        X = as_array(X, self.name, self.precision)
+        X = self._as_array(X)
         if X.shape[1:] != self.shape_:
             cause = (
                 f"was fitted on (channels, samples) = {self.shape_} "
@@ -134,7 +136,7 @@ class _Preparation:
         if X is None:
             self.warnings_ = ("no-support-phase",)
             return None
-        X = as_array(X, self.name, self.precision)
+        X = self._as_array(X)
         if X.shape[:2] != (n_trials, self.shape_[0]):
             cause = f"the other phase has shape {X.shape}"
             raise InputError(self.name, cause, "Give the same trials and channels.")

@@ -305,7 +305,7 @@ class NetworkDecoder(Decoder):
 class FilteringDecoder(NetworkDecoder):
     "A decoder whose network takes a `CachedBatch` as well as a tensor."
 
-    precision: ClassVar[type | None] = None
+    keeps_single: ClassVar[bool] = True
     paired: ClassVar[bool] = False  # whether it wants the channels' spectra in pairs
 
     def _n_taps(self) -> int:

@@ -97,3 +97,7 @@ def test_flat_and_rank_deficient_data(name):
 
     model = fit_on(brief(name), trials[:40])
     assert np.isfinite(model.predict_proba(trials.X[40:])).all()
+
+
+def test_precision_is_a_float_type(name):
+    assert decoder(name).precision in (float, np.float32)

@@ -7,6 +7,7 @@ __all__ = ['fit_on', 'only_what_is_used', 'with_seed', 'model_name', 'model_job'
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -144,7 +145,7 @@ def _by_name(given: Any) -> dict[str, Any]:
 def _own_seed(model: Any) -> int:
     "A model's seed, or 0 if it has none."
     seed = getattr(model, "random_state", None)
-    return seed if isinstance(seed, int) else 0
+    return int(seed) if isinstance(seed, Integral) else 0
 
 
 def _protocol_for(model: Any, protocol: str | Protocol) -> str | Protocol:

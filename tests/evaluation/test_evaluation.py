@@ -191,3 +191,12 @@ def test_an_experiment_may_be_run_again_in_its_folder(tmp_path):
         run.save()
     with pytest.raises(InputError, match="other parameters"):
         Experiment("example", parameters | {"band": (8, 20)})
+
+
+def test_a_numpy_integer_seeds_the_splits_like_any_other():
+    def folds(seed):
+        model = decoder("centroid", random_state=seed)
+        predictions = evaluate(model, small(), protocol="shuffled").predictions
+        return predictions.sort_values("trial")["fold"].tolist()
+
+    assert folds(np.int64(3)) == folds(3) != folds(0)

@@ -204,7 +204,7 @@ def _no_labels(found: _Found) -> OptionNeeded:
     choices = [{"label_from": "folder"}, {"label_from": "name"}]
     return OptionNeeded(bag.where, cause, remedy, choices, found.finished())
 
-
+# %% ../../nbs/io/arrays.ipynb #180923bf
 def _labelled(found: _Found) -> tuple[Array, Array, list[str]]:
     "Signals with three axes as trials, their labels, and the channels' names."
     bag = found.bag
@@ -226,7 +226,7 @@ def _labelled(found: _Found) -> tuple[Array, Array, list[str]]:
     X = _stacked(found, axes)
     return X, np.resize(y, len(X)), names
 
-
+# %% ../../nbs/io/arrays.ipynb #38c0d0a9
 def _by_class(found: _Found) -> tuple[Array, Array, list[str]]:
     "Signals with an axis of classes as trials, their labels and the channels' names."
     axes, names = _axes(found, {})
@@ -289,7 +289,7 @@ def _meta(found: _Found, n_trials: int, subject: str) -> pd.DataFrame:
             found.used.append(column)
     return checked_meta(meta, bag.where)
 
-
+# %% ../../nbs/io/arrays.ipynb #ecca81bd
 def _as_trials(found: _Found, subject: str) -> Trials:
     "The trials that signals with three or four axes hold."
     has_classes = len(shape_of(found.value)) == 4
@@ -363,7 +363,7 @@ def _seconds(found: _Found, onsets: Array, name: str, raw: mne.io.BaseRaw) -> Ar
     onsets = onsets.astype(float)
     return (onsets - first) / raw.info["sfreq"] if are_samples else onsets
 
-
+# %% ../../nbs/io/arrays.ipynb #816f92ea
 def _events(found: _Found, variable: str, raw: mne.io.BaseRaw) -> Marks:
     "The events that a variable of labels gives a recording."
     bag = found.bag
@@ -418,7 +418,7 @@ def _check_not_flattened(found: _Found, variable: str) -> None:
         )
         raise InputError(found.bag.where, cause, remedy)
 
-
+# %% ../../nbs/io/arrays.ipynb #a0db50ce
 def _not_like_eeg(found: _Found, raw: mne.io.BaseRaw) -> list[str]:
     "A note on the rows that are about to be decoded, and look like a clock or codes."
     suspects = code_channels(raw, found.bag.where)
@@ -441,7 +441,7 @@ def _not_like_eeg(found: _Found, raw: mne.io.BaseRaw) -> list[str]:
         " Leave them out with --exclude, or name the labels with --label-column."
     ]
 
-
+# %% ../../nbs/io/arrays.ipynb #3c4ad0e2
 def _as_recording(found: _Found) -> Continuous:
     "The continuous recording that signals with two axes hold."
     bag = found.bag

@@ -104,7 +104,6 @@ def annotation_marks(raw: mne.io.BaseRaw) -> Marks:
 # %% ../../nbs/io/continuous.ipynb #0f1be5e1
 # Where one of these is present, the other trigger channels are its single bits.
 _COMBINED_LINES = ("STI101", "STI 014")
-_LOOKED_AT = 300  # seconds
 
 
 def named_channel(raw: mne.io.BaseRaw, selection: Selection) -> str | None:
@@ -132,6 +131,9 @@ def _line_names(raw: mne.io.BaseRaw) -> list[str]:
     suggested = [name for name in raw.ch_names if is_named_as_line(name)]
     return list(dict.fromkeys(declared + suggested))
 
+# %% ../../nbs/io/continuous.ipynb #4d82e168
+_LOOKED_AT = 300  # seconds
+
 
 def _as_codes(values: Array) -> Array | None:
     "Samples as codes, which may have been scaled as if in mV or µV, or else None."
@@ -153,7 +155,7 @@ def code_channels(raw: mne.io.BaseRaw, where: object) -> list[str]:
             names.append(name)
     return names
 
-
+# %% ../../nbs/io/continuous.ipynb #947e8b46
 def _codes(raw: mne.io.BaseRaw, name: str, where: object) -> Array | None:
     "The codes on a channel, or None if it holds something else."
     row = raw.ch_names.index(name)

@@ -209,8 +209,6 @@ def _table_notes(path: Path, table: Path, content: Content, pace: Pace) -> list[
 # %% ../../nbs/io/samples.ipynb #6dc93302
 _COLUMNS_LISTED = 12
 _FEWEST_VALUES = 10  # any EEG takes more different values than this
-_NEARLY_ZERO = 0.1  # seconds
-_CALENDAR_TIME = 1e6  # seconds; a clock that starts later than this holds dates
 
 
 def _like_codes(chosen: Chosen, content: Content) -> list[int]:
@@ -252,6 +250,10 @@ def _column_notes(layout: Layout, chosen: Chosen, content: Content) -> list[str]
                 "as sub-01.csv, sub-02.csv and so on."
             )
     return notes
+
+# %% ../../nbs/io/samples.ipynb #aa51de39
+_NEARLY_ZERO = 0.1  # seconds
+_CALENDAR_TIME = 1e6  # seconds; a clock that starts later than this holds dates
 
 
 def _time_notes(path: Path, content: Content, pace: Pace) -> list[str]:

@@ -166,9 +166,6 @@ def channel_names(bag: Variables, signals: str, shape: tuple[int, ...]) -> str |
     return None
 
 # %% ../../nbs/io/variables.ipynb #336a4269
-_LABELS = r"y|labels?|class(es|labels?)?|targets?|type|words?|trialinfo"
-_ONE_LABEL = r"y|labels?|class|word"
-_NEVER_LABELS = re.compile(r"(^|\.)(chanlocs|urchanlocs|urevent|cfg|hdr)\.")
 _CLASS_NAMES = r"class(es|names?)"
 
 
@@ -191,6 +188,10 @@ def labels_in(bag: Variables, name: str) -> Array:
     texts: Array = np.array([label_text(label) for label in different])[places]
     return texts
 
+# %% ../../nbs/io/variables.ipynb #a2ad1ec6
+_ONE_LABEL = r"y|labels?|class|word"
+_NEVER_LABELS = re.compile(r"(^|\.)(chanlocs|urchanlocs|urevent|cfg|hdr)\.")
+
 
 def label_lengths(bag: Variables) -> dict[str, int]:
     "The variables that look like labels, and how many each holds."
@@ -208,6 +209,9 @@ def label_lengths(bag: Variables) -> dict[str, int]:
             if value.dtype.kind in "USiub" or not (np.nan_to_num(value) % 1).any():
                 lengths[name] = len(value)
     return lengths
+
+# %% ../../nbs/io/variables.ipynb #aedaed67
+_LABELS = r"y|labels?|class(es|labels?)?|targets?|type|words?|trialinfo"
 
 
 def take_column(bag: Variables, key: str) -> None:
